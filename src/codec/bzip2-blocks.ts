@@ -42,7 +42,7 @@ for (const mark of [BLOCK_MARK, TRAILER_MARK]) {
 /** The first whole mark at or after bit `from`. A block's data can look like one by chance. */
 export function findMark(bytes: Uint8Array, from: number): Mark | undefined {
   for (let bit = from; bit + MARKED_BITS <= bytes.length * 8; bit++) {
-    if (SECOND_BYTES[Math.floor(bit / 8) + 1] === 0) {
+    if (SECOND_BYTES[bytes[Math.floor(bit / 8) + 1]] === 0) {
       bit += 7 - (bit % 8);
       continue;
     }

@@ -38,4 +38,32 @@ export const routingKeys = {
     .optional()
     .describe("The files' columns, as name: SQL expression. The default is the schema less the partition columns."),
   partitionBy: z.record(z.string(), z.string()).optional().describe('Hive partitions, as name: SQL expression.'),
+  defaultPartitionName: z
+    .string()
+    .default('__HIVE_DEFAULT_PARTITION__')
+    .describe('The partition of a null or blank value, or of a row with no time for its `bucketer`.'),
+  partitionNaming: z
+    .enum(['hive', 'flink'])
+    .default('hive')
+    .describe(
+      "`hive` lower-cases the keys and writes values as Hive does. `flink` keeps the keys' case and writes a DATE as its epoch day.",
+    ),
+  bucketer: z
+    .strictObject({
+      pattern: z
+        .string()
+        .optional()
+        .describe('A SimpleDateFormat pattern that names the folder. The default is `yyyy-MM-dd--HH`.'),
+      time: z
+        .enum(['event', 'kafka', 'clock'])
+        .optional()
+        .describe("The time that the pattern formats. The default is the watermark's column, or else the clock."),
+      module: z
+        .string()
+        .optional()
+        .meta({ path: true })
+        .describe('A module whose default export names the folder, in place of the pattern.'),
+    })
+    .optional()
+    .describe('Names folders freely, in place of `partitionBy`.'),
 };

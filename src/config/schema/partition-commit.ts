@@ -18,7 +18,11 @@ export const partitionCommitOptions = z.strictObject({
     .string()
     .optional()
     .describe("The zone of the partition's time. The default is the top-level `timeZone`."),
-  timeExtractor: z.string().optional().describe("A module that reads the partition's time, in place of the pattern."),
+  timeExtractor: z
+    .string()
+    .optional()
+    .meta({ path: true })
+    .describe("A module that reads the partition's time, in place of the pattern."),
   policies: z
     .array(z.string())
     .default(['success-file'])

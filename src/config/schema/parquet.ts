@@ -16,6 +16,13 @@ export const parquetOptions = z.strictObject({
   dictionaryPageSize: sizeUpTo(2 ** 26, '64MB')
     .prefault('1MB')
     .describe('A column goes on without its dictionary once that has grown to this size.'),
+  lz4Framing: z
+    .enum(['hadoop', 'raw'])
+    .default('hadoop')
+    .describe(
+      'With lz4: `hadoop` is the codec LZ4, which Hive, Spark and Trino read. `raw` is the newer LZ4_RAW, ' +
+        'which DuckDB needs and Hive 2 and 3 cannot read.',
+    ),
   timestamps: z
     .enum(['int96', 'millis', 'micros', 'nanos'])
     .default('int96')

@@ -5,7 +5,7 @@ import { type Bzip2Library, loadBzip2Library } from './bzip2-library.js';
 import { type Codec, guarded, joined, type StreamDecoder, type StreamEncoder, tooLarge } from './codec.js';
 
 /** Run-length coding can grow input by a quarter, and the result must fit one block of 900 kB. */
-export const BZIP2_BLOCK_INPUT = 700_000;
+const MAX_BLOCK_INPUT = 700_000;
 /** A block that is nothing but runs. */
 const MAX_INFLATED_BLOCK = 46_000_000;
 const MAX_FALSE_MARKS = 2;
@@ -20,8 +20,8 @@ function createEncoder(library: Bzip2Library): StreamEncoder {
   return {
     push(bytes) {
       const pieces: Buffer[] = [];
-      for (let at = 0; at < bytes.length; at += BZIP2_BLOCK_INPUT) {
-        const input = bytes.subarray(at, at + BZIP2_BLOCK_INPUT);
+      for (let at = 0; at < bytes.length; at += MAX_BLOCK_INPUT) {
+        const input = bytes.subarray(at, at + MAX_BLOCK_INPUT);
         const stream = library.compress(input, Math.ceil(input.length * 1.01) + 600);
         invariant(stream, 'A bzip2 block grew past its documented bound');
         pieces.push(packer.addStream(stream));
@@ -47,7 +47,7 @@ class Decoder implements StreamDecoder {
     private readonly maxBytes: number,
   ) {}
 
-  *push(chunk: Uint8Array): Iterable<Buffer> {
+  *push(chunk: Uint8Array): IterableIterator<Buffer> {
     this.bytes = Buffer.concat([this.bytes, chunk]);
     this.endsAtTrailer &&= chunk.length === 0;
     for (let mark = findMark(this.bytes, this.searchFrom); mark; mark = findMark(this.bytes, this.searchFrom)) {
@@ -96,8 +96,11 @@ class Decoder implements StreamDecoder {
   }
 }
 
+let loading: Promise<Bzip2Library> | undefined;
+
 export async function loadBzip2(): Promise<Bzip2> {
-  const library = await loadBzip2Library();
+  loading ??= loadBzip2Library();
+  const library = await loading;
   return {
     createEncoder: () => createEncoder(library),
     createDecoder: () => new Decoder(library, Number.POSITIVE_INFINITY),

@@ -17,7 +17,7 @@ export interface StreamEncoder {
 }
 
 export interface StreamDecoder {
-  push(chunk: Uint8Array): Iterable<Buffer>;
+  push(chunk: Uint8Array): IterableIterator<Buffer>;
   /** Throws if the data stopped short. */
   end(): void;
 }
@@ -30,6 +30,14 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 export function tooLarge(codec: string, maxBytes: number): SinkError {
   return new SinkError('LIMIT_EXCEEDED', `The ${codec} data inflates past the limit of ${maxBytes} bytes`);
 }
+
+export const UNCOMPRESSED: Codec = {
+  compress: (bytes) => Buffer.from(bytes),
+  decompress(bytes, maxBytes) {
+    if (bytes.length > maxBytes) throw tooLarge('uncompressed', maxBytes);
+    return asBuffer(bytes);
+  },
+};
 
 export function corrupt(codec: string, cause: unknown): SinkError {
   return new SinkError('FILE_CORRUPT', `The ${codec} data is damaged: ${messageOf(cause)}`, { cause });

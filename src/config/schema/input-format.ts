@@ -7,9 +7,9 @@ const timeKeys = {
     .enum(['any', 'sql', 'iso-8601'])
     .optional()
     .describe('Accept only a space (`sql`) or only a `T` (`iso-8601`) between date and time. The default takes both.'),
-  pattern: z.string().optional().describe('A Java date pattern, for text that is in neither the SQL nor the ISO form.'),
+  pattern: z.string().optional().describe('A Java date pattern. It is tried before the SQL and ISO forms.'),
   epochUnit: z
-    .enum(['seconds', 'millis', 'micros', 'nanos'])
+    .enum(['days', 'seconds', 'millis', 'micros', 'nanos'])
     .optional()
     .describe('The unit of a time sent as a number. Without it a number is a reject.'),
   zone: z
@@ -131,7 +131,7 @@ export const inputFormatKeys = {
       columns: z
         .record(z.string(), z.strictObject(timeKeys))
         .default({})
-        .describe('The same settings for single columns. Name a nested field as `a.b`.'),
+        .describe('The same for single columns, and the only ones for DATE and TIME. Name a nested field as `a.b`.'),
     })
     .prefault({})
     .describe('How times are sent.'),

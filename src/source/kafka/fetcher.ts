@@ -1,0 +1,236 @@
+import { isRetryable } from '../../base/errors.js';
+import { KiB } from '../../base/limits.js';
+import { groupBy } from '../../base/lists.js';
+import { partitionKey } from '../../base/records.js';
+import type { Runtime } from '../../base/runtime.js';
+import { loadCompressions } from '../batches/compression.js';
+import { BatchReader } from '../batches/reader.js';
+import { scanBatches } from '../batches/scan.js';
+import type { Fetched, FetchRequest } from '../source.js';
+import type { Cluster } from './cluster.js';
+import { faultFromCode, unavailable } from './faults.js';
+import { type FetchAnswer, fetchRequest, type PartitionAnswer } from './fetch-request.js';
+import { FramePool } from './frames.js';
+import { addressText, Links } from './link.js';
+import type { Address } from './metadata-request.js';
+import { Outage } from './outage.js';
+
+export interface FetcherOptions {
+  readonly fetchSize: number;
+  readonly partitionFetchSize: number;
+  readonly readCommitted: boolean;
+}
+
+/** A fetch cannot be taken back, so this is also the longest that one for old offsets holds up one for new. */
+const MAX_POLL_MS = 1000;
+/** How long a partition that failed is left alone. A broker answers at once while any partition of a fetch fails. */
+const REST_MS = 250;
+/** Room in an answer for the partitions' own fields. */
+const FRAME_SLACK_BYTES = 256 * KiB;
+const OFFSET_OUT_OF_RANGE = 1;
+
+/** One partition, for as long as the caller keeps asking for it. */
+interface Reading {
+  request: FetchRequest;
+  /** The number of the last call that asked for it, and of the last that gave it data. */
+  askedIn: number;
+  servedIn: number;
+  restsUntil: number;
+  outage?: Outage;
+}
+
+/** One broker's fetch. It may outlive the call that sent it, so that an idle broker does not hold up a busy one. */
+interface Flight {
+  readonly leader: Address;
+  readonly offsets: ReadonlyMap<Reading, number>;
+  outcome?: { answer: FetchAnswer; payload: Buffer } | { fault: unknown };
+}
+
+/** What the flights that have landed come to. */
+interface Harvest {
+  readonly fetched: Fetched[];
+  readonly faults: unknown[];
+}
+
+export class Fetcher {
+  private readonly pool: FramePool;
+  private readonly links: Links;
+  private readonly reader = new BatchReader();
+  private readonly readings = new Map<string, Reading>();
+  private readonly flights = new Map<string, Flight>();
+  /** The memory behind the answers of this call and of the one before. */
+  private lent: [current: Buffer[], previous: Buffer[]] = [[], []];
+  private calls = 0;
+  private needsLeaders = false;
+  private onLanding = (): void => {};
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly options: FetcherOptions,
+    private readonly runtime: Runtime,
+  ) {
+    this.pool = new FramePool(options.fetchSize + FRAME_SLACK_BYTES);
+    this.links = new Links(cluster.linkOptions, this.pool);
+  }
+
+  async fetch(requests: readonly FetchRequest[], maxWaitMs: number, signal?: AbortSignal): Promise<Fetched[]> {
+    for (const payload of this.lent[1]) this.pool.release(payload);
+    this.lent = [[], this.lent[0]];
+    this.track(requests);
+    const deadline = this.runtime.now() + maxWaitMs;
+    do {
+      const waitMs = Math.max(0, deadline - this.runtime.now());
+      const faults = await this.launch(Math.min(Math.ceil(waitMs), MAX_POLL_MS));
+      if (this.flights.size > 0) await this.landing(signal);
+      else if (faults.length === 0) await this.runtime.sleep(Math.min(waitMs, REST_MS), signal);
+      if (signal?.aborted) break;
+      const harvest: Harvest = { fetched: [], faults };
+      await this.collect(harvest);
+      if (harvest.fetched.length > 0) return harvest.fetched;
+      // While any partition can be read, the others' faults are only logged.
+      if (faults.length > 0 && this.flights.size === 0) throw faults[0];
+    } while (this.runtime.now() < deadline);
+    return [];
+  }
+
+  close(): void {
+    this.links.close();
+  }
+
+  private track(requests: readonly FetchRequest[]): void {
+    const askedIn = ++this.calls;
+    for (const { topic, partition, offset, stopAt } of requests) {
+      if (stopAt !== undefined && offset >= stopAt) continue;
+      const request = { topic, partition, offset, stopAt };
+      const key = partitionKey(request);
+      const reading = this.readings.get(key);
+      if (reading === undefined) this.readings.set(key, { request, askedIn, servedIn: 0, restsUntil: 0 });
+      else Object.assign(reading, { request, askedIn });
+    }
+    for (const [key, reading] of this.readings) if (reading.askedIn !== askedIn) this.readings.delete(key);
+  }
+
+  /** Sends a fetch to each broker that has none. Returns the faults of the partitions that have no broker. */
+  private async launch(maxWaitMs: number): Promise<unknown[]> {
+    const now = this.runtime.now();
+    const awake = [...this.readings.values()].filter(({ restsUntil }) => restsUntil <= now);
+    if (awake.length === 0) return [];
+    if (this.needsLeaders || awake.some(({ request }) => this.cluster.leaderOf(request) === undefined)) {
+      await this.refreshLeaders();
+    }
+    const byLeader = groupBy(awake, ({ request }) => this.cluster.leaderOf(request));
+    const { fetchSize, partitionFetchSize, readCommitted } = this.options;
+    const partitionMaxBytes = Math.min(fetchSize, partitionFetchSize);
+    const maxBytes = Math.max(Math.floor(fetchSize / byLeader.size), partitionMaxBytes);
+    const faults: unknown[] = [];
+    for (const [leader, readings] of byLeader) {
+      if (leader === undefined) {
+        const fault = unavailable(partitionKey(readings[0].request), 'The partition has no leader.');
+        faults.push(this.rest(readings, fault));
+      } else if (!this.flights.has(addressText(leader))) {
+        // Those that have waited longest go first, as the broker stops at the fetch size.
+        const requests = readings.sort((a, b) => a.servedIn - b.servedIn).map(({ request }) => request);
+        const flight: Flight = { leader, offsets: new Map(readings.map((each) => [each, each.request.offset])) };
+        const land = (outcome: Flight['outcome']): void => {
+          flight.outcome = outcome;
+          this.onLanding();
+        };
+        this.flights.set(addressText(leader), flight);
+        this.links
+          .to(leader)
+          .send(fetchRequest(requests, { maxWaitMs, maxBytes, partitionMaxBytes, readCommitted }), maxWaitMs)
+          .then(land, (fault) => land({ fault }));
+      }
+    }
+    return faults;
+  }
+
+  private async refreshLeaders(): Promise<void> {
+    await this.cluster.refresh([...this.readings.values()].map(({ request }) => request.topic));
+    this.needsLeaders = false;
+  }
+
+  private async landing(signal: AbortSignal | undefined): Promise<void> {
+    if (signal?.aborted || [...this.flights.values()].some(({ outcome }) => outcome !== undefined)) return;
+    await new Promise<void>((resolve) => {
+      const wake = (): void => {
+        signal?.removeEventListener('abort', wake);
+        resolve();
+      };
+      this.onLanding = wake;
+      signal?.addEventListener('abort', wake);
+    });
+  }
+
+  private async collect(harvest: Harvest): Promise<void> {
+    for (const [broker, flight] of this.flights) {
+      const { outcome, offsets } = flight;
+      if (outcome === undefined) continue;
+      this.flights.delete(broker);
+      if ('fault' in outcome) {
+        harvest.faults.push(this.rest([...offsets.keys()], outcome.fault));
+        continue;
+      }
+      const { answer, payload } = outcome;
+      this.lent[0].push(payload);
+      if (answer.errorCode !== 0) {
+        harvest.faults.push(this.rest([...offsets.keys()], faultFromCode(answer.errorCode, broker)));
+      } else if (answer.throttleMs > 0) {
+        for (const reading of offsets.keys()) reading.restsUntil = this.runtime.now() + answer.throttleMs;
+      }
+      await this.unpack(flight, answer.partitions, harvest);
+    }
+  }
+
+  private async unpack(
+    { leader, offsets }: Flight,
+    answers: readonly PartitionAnswer[],
+    harvest: Harvest,
+  ): Promise<void> {
+    // Only a partition's present leader can say that an offset is out of range, and that stops the job.
+    if (answers.some(({ errorCode }) => errorCode === OFFSET_OUT_OF_RANGE)) await this.refreshLeaders();
+    for (const { topic, partition, errorCode, end, bytes, aborted } of answers) {
+      const key = partitionKey({ topic, partition });
+      const reading = this.readings.get(key);
+      // The caller may have moved or dropped the partition since the fetch was sent.
+      if (reading === undefined || offsets.get(reading) !== reading.request.offset) continue;
+      const from = reading.request.offset;
+      if (errorCode === 0) {
+        const scan = scanBatches(reading.request, bytes, aborted);
+        if (scan.compressions.size > 0) await loadCompressions(scan.compressions);
+        if (scan.next > from) reading.servedIn = this.calls;
+        reading.outage?.end();
+        const records = (): ReturnType<BatchReader['read']> => this.reader.read(scan);
+        harvest.fetched.push({
+          kind: 'data',
+          topic,
+          partition,
+          from,
+          next: scan.next,
+          end,
+          size: bytes.length,
+          records,
+        });
+      } else if (errorCode === OFFSET_OUT_OF_RANGE && this.stillLeads(leader, reading)) {
+        harvest.fetched.push({ kind: 'out-of-range', topic, partition, from });
+      } else {
+        harvest.faults.push(this.rest([reading], faultFromCode(errorCode, key)));
+      }
+    }
+  }
+
+  private stillLeads(broker: Address, { request }: Reading): boolean {
+    const leader = this.cluster.leaderOf(request);
+    return leader !== undefined && addressText(leader) === addressText(broker);
+  }
+
+  /** Throws a fault that resting does not cure, and returns any other. */
+  private rest(readings: readonly Reading[], fault: unknown): unknown {
+    if (!isRetryable(fault)) throw fault;
+    for (const reading of readings) reading.restsUntil = this.runtime.now() + REST_MS;
+    readings[0].outage ??= new Outage(this.runtime, 'Cannot fetch some partitions; trying again');
+    readings[0].outage.note(fault);
+    this.needsLeaders = true;
+    return fault;
+  }
+}

@@ -10,5 +10,5 @@ export async function openSource({ name, source }: Connector, runtime: Runtime):
     return new FileSource(source.file, source, runtime);
   }
   const { openKafkaSource } = await import('./kafka/kafka-source.js');
-  return openKafkaSource(source, source.groupId ?? name, runtime);
+  return openKafkaSource(source, name, runtime);
 }

@@ -67,7 +67,7 @@ export async function startPositions(
     if (startFallback !== 'fail') return startFallback === 'earliest' ? each.earliest : each.end;
     throw new SinkError('CONFIG_INVALID', `The consumer group has no offset for ${partitionKey(each)}.`, {
       place: 'source.startFrom',
-      fix: 'Check source.groupId, or set source.startFallback (auto.offset.reset) to earliest or latest.',
+      fix: 'Check the name of the group, or set source.startFallback (auto.offset.reset) to earliest or latest.',
     });
   });
 }

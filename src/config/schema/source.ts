@@ -103,6 +103,11 @@ export const sourceKeys = {
   topicPattern: topicPattern.optional().describe('Read every topic whose whole name matches this regular expression.'),
   file: path('Read a file with one record on each line, in place of Kafka.'),
   groupId: z.string().min(1).optional().describe("The consumer group. The default is the connector's name."),
+  offsetsGroup: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("Another job's group, never joined: `group` offsets are read from it, and commits are copied to it too."),
   startFrom: z
     .union([z.enum(['earliest', 'latest', 'group']), atTime, atOffsets])
     .default('earliest')
@@ -117,7 +122,9 @@ export const sourceKeys = {
     .union([z.enum(['latest', 'group']), atTime, atOffsets])
     .optional()
     .describe('Makes the job end, before `latest` (the end at start), `group`, `{ time }` or `{ offsets }`.'),
-  discoveryInterval: duration.prefault('30s').describe('How often to look for new topics and partitions. 0 is never.'),
+  discoveryInterval: duration
+    .prefault('30s')
+    .describe('How often to look for new topics and partitions, besides at checkpoints. 0 is only then.'),
   sessionTimeout: duration.prefault('9s').describe("A silent replica's partitions are given to others after this."),
   requestTimeout: duration.prefault('30s').describe('How long to wait for a broker to answer.'),
   fetchSize: size.prefault('4MB').describe('The most that a task asks for in one fetch. A larger batch still comes.'),

@@ -21,7 +21,7 @@ const FINAL_ANSWERS: Readonly<Record<string, Verdict | undefined>> = {
   ILLEGAL_SASL_STATE: ['AUTH_FAILED', 'This listener does not use SASL.', LOGIN_FIX],
   INCONSISTENT_GROUP_PROTOCOL: [
     'REFUSED',
-    'Another kind of consumer is running in this group.',
+    'Another connector, or another kind of consumer, is running in this group.',
     'Stop the job that this one replaces, or set another source.groupId.',
   ],
   GROUP_MAX_SIZE_REACHED: ['REFUSED', 'The group is full.', "Run fewer tasks, or raise the brokers' group.max.size."],

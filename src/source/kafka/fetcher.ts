@@ -36,6 +36,8 @@ interface Reading {
   askedIn: number;
   servedIn: number;
   restsUntil: number;
+  /** Why its last fetch failed, if it did. */
+  fault?: unknown;
   outage?: Outage;
 }
 
@@ -44,12 +46,6 @@ interface Flight {
   readonly leader: Address;
   readonly offsets: ReadonlyMap<Reading, number>;
   outcome?: { answer: FetchAnswer; payload: Buffer } | { fault: unknown };
-}
-
-/** What the flights that have landed come to. */
-interface Harvest {
-  readonly fetched: Fetched[];
-  readonly faults: unknown[];
 }
 
 export class Fetcher {
@@ -80,15 +76,15 @@ export class Fetcher {
     const deadline = this.runtime.now() + maxWaitMs;
     do {
       const waitMs = Math.max(0, deadline - this.runtime.now());
-      const faults = await this.launch(Math.min(Math.ceil(waitMs), MAX_POLL_MS));
+      await this.launch(Math.min(Math.ceil(waitMs), MAX_POLL_MS));
       if (this.flights.size > 0) await this.landing(signal);
-      else if (faults.length === 0) await this.runtime.sleep(Math.min(waitMs, REST_MS), signal);
+      else await this.runtime.sleep(Math.min(waitMs, REST_MS), signal);
       if (signal?.aborted) break;
-      const harvest: Harvest = { fetched: [], faults };
-      await this.collect(harvest);
-      if (harvest.fetched.length > 0) return harvest.fetched;
+      const fetched = await this.collect();
+      if (fetched.length > 0) return fetched;
       // While any partition can be read, the others' faults are only logged.
-      if (faults.length > 0 && this.flights.size === 0) throw faults[0];
+      const faults = [...this.readings.values()].map(({ fault }) => fault);
+      if (faults.length > 0 && !faults.includes(undefined)) throw faults[0];
     } while (this.runtime.now() < deadline);
     return [];
   }
@@ -110,11 +106,11 @@ export class Fetcher {
     for (const [key, reading] of this.readings) if (reading.askedIn !== askedIn) this.readings.delete(key);
   }
 
-  /** Sends a fetch to each broker that has none. Returns the faults of the partitions that have no broker. */
-  private async launch(maxWaitMs: number): Promise<unknown[]> {
+  /** Sends a fetch to each broker that has none. */
+  private async launch(maxWaitMs: number): Promise<void> {
     const now = this.runtime.now();
     const awake = [...this.readings.values()].filter(({ restsUntil }) => restsUntil <= now);
-    if (awake.length === 0) return [];
+    if (awake.length === 0) return;
     if (this.needsLeaders || awake.some(({ request }) => this.cluster.leaderOf(request) === undefined)) {
       await this.refreshLeaders();
     }
@@ -122,11 +118,10 @@ export class Fetcher {
     const { fetchSize, partitionFetchSize, readCommitted } = this.options;
     const partitionMaxBytes = Math.min(fetchSize, partitionFetchSize);
     const maxBytes = Math.max(Math.floor(fetchSize / byLeader.size), partitionMaxBytes);
-    const faults: unknown[] = [];
     for (const [leader, readings] of byLeader) {
       if (leader === undefined) {
         const fault = unavailable(partitionKey(readings[0].request), 'The partition has no leader.');
-        faults.push(this.rest(readings, fault));
+        this.rest(readings, fault);
       } else if (!this.flights.has(addressText(leader))) {
         // Those that have waited longest go first, as the broker stops at the fetch size.
         const requests = readings.sort((a, b) => a.servedIn - b.servedIn).map(({ request }) => request);
@@ -142,7 +137,6 @@ export class Fetcher {
           .then(land, (fault) => land({ fault }));
       }
     }
-    return faults;
   }
 
   private async refreshLeaders(): Promise<void> {
@@ -162,30 +156,32 @@ export class Fetcher {
     });
   }
 
-  private async collect(harvest: Harvest): Promise<void> {
+  private async collect(): Promise<Fetched[]> {
+    const fetched: Fetched[] = [];
     for (const [broker, flight] of this.flights) {
       const { outcome, offsets } = flight;
       if (outcome === undefined) continue;
       this.flights.delete(broker);
       if ('fault' in outcome) {
-        harvest.faults.push(this.rest([...offsets.keys()], outcome.fault));
+        this.rest([...offsets.keys()], outcome.fault);
         continue;
       }
       const { answer, payload } = outcome;
       this.lent[0].push(payload);
       if (answer.errorCode !== 0) {
-        harvest.faults.push(this.rest([...offsets.keys()], faultFromCode(answer.errorCode, broker)));
+        this.rest([...offsets.keys()], faultFromCode(answer.errorCode, broker));
       } else if (answer.throttleMs > 0) {
         for (const reading of offsets.keys()) reading.restsUntil = this.runtime.now() + answer.throttleMs;
       }
-      await this.unpack(flight, answer.partitions, harvest);
+      await this.unpack(flight, answer.partitions, fetched);
     }
+    return fetched;
   }
 
   private async unpack(
     { leader, offsets }: Flight,
     answers: readonly PartitionAnswer[],
-    harvest: Harvest,
+    fetched: Fetched[],
   ): Promise<void> {
     // Only a partition's present leader can say that an offset is out of range, and that stops the job.
     if (answers.some(({ errorCode }) => errorCode === OFFSET_OUT_OF_RANGE)) await this.refreshLeaders();
@@ -199,9 +195,10 @@ export class Fetcher {
         const scan = scanBatches(reading.request, bytes, aborted);
         if (scan.compressions.size > 0) await loadCompressions(scan.compressions);
         if (scan.next > from) reading.servedIn = this.calls;
+        reading.fault = undefined;
         reading.outage?.end();
         const records = (): ReturnType<BatchReader['read']> => this.reader.read(scan);
-        harvest.fetched.push({
+        fetched.push({
           kind: 'data',
           topic,
           partition,
@@ -212,9 +209,9 @@ export class Fetcher {
           records,
         });
       } else if (errorCode === OFFSET_OUT_OF_RANGE && this.stillLeads(leader, reading)) {
-        harvest.fetched.push({ kind: 'out-of-range', topic, partition, from });
+        fetched.push({ kind: 'out-of-range', topic, partition, from });
       } else {
-        harvest.faults.push(this.rest([reading], faultFromCode(errorCode, key)));
+        this.rest([reading], faultFromCode(errorCode, key));
       }
     }
   }
@@ -224,13 +221,15 @@ export class Fetcher {
     return leader !== undefined && addressText(leader) === addressText(broker);
   }
 
-  /** Throws a fault that resting does not cure, and returns any other. */
-  private rest(readings: readonly Reading[], fault: unknown): unknown {
+  /** Throws a fault that resting does not cure. */
+  private rest(readings: readonly Reading[], fault: unknown): void {
     if (!isRetryable(fault)) throw fault;
-    for (const reading of readings) reading.restsUntil = this.runtime.now() + REST_MS;
+    for (const reading of readings) {
+      reading.restsUntil = this.runtime.now() + REST_MS;
+      reading.fault = fault;
+    }
     readings[0].outage ??= new Outage(this.runtime, 'Cannot fetch some partitions; trying again');
     readings[0].outage.note(fault);
     this.needsLeaders = true;
-    return fault;
   }
 }

@@ -16,13 +16,13 @@ import { type Link, Links } from './link.js';
 
 export interface GroupOptions {
   readonly groupId: string;
+  readonly connector: string;
   readonly sessionTimeoutMs: number;
 }
 
 /** How long the coordinator waits for live members to rejoin. A dead one is dropped at its session timeout. */
 export const REBALANCE_TIMEOUT_MS = 60_000;
 
-const PROTOCOL_NAME = 'kafka-hdfs-sink';
 const COORDINATOR_MOVED = ['NOT_COORDINATOR_FOR_GROUP', 'GROUP_COORDINATOR_NOT_AVAILABLE'];
 
 /** One member's requests to the group's coordinator. */
@@ -86,7 +86,8 @@ export class GroupClient {
       sessionTimeout: this.options.sessionTimeoutMs,
       rebalanceTimeout: REBALANCE_TIMEOUT_MS,
       protocolType: 'consumer',
-      groupProtocols: [{ name: PROTOCOL_NAME, metadata }],
+      // Two connectors in one group would each miss the other's partitions. With this name Kafka refuses the second.
+      groupProtocols: [{ name: `kafka-hdfs-sink:${this.options.connector}`, metadata }],
     };
     try {
       return await this.call('JoinGroup', request, REBALANCE_TIMEOUT_MS);

@@ -7,9 +7,11 @@ import { Cluster } from './cluster.js';
 import { Fetcher } from './fetcher.js';
 import { KafkaMembership } from './membership.js';
 import { KafkaOffsets } from './offsets.js';
+import { Outage } from './outage.js';
 
 /** Connects on first use, and joins the group only when told to. */
-export async function openKafkaSource(options: SourceOptions, groupId: string, runtime: Runtime): Promise<Source> {
+export async function openKafkaSource(options: SourceOptions, connector: string, runtime: Runtime): Promise<Source> {
+  const { groupId = connector, offsetsGroup = groupId } = options;
   const { tls, sasl } = resolveSecurity(options);
   const cluster = new Cluster(
     (options.brokers ?? []).flatMap((broker) => parseBrokerAddress(broker) ?? []),
@@ -23,10 +25,10 @@ export async function openKafkaSource(options: SourceOptions, groupId: string, r
     },
   );
   const readCommitted = options.isolation === 'read_committed';
-  const offsets = new KafkaOffsets(cluster, groupId, readCommitted, runtime);
+  const offsets = new KafkaOffsets(cluster, offsetsGroup, readCommitted, runtime);
   const { fetchSize, partitionFetchSize, sessionTimeout, discoveryInterval } = options;
   const fetcher = new Fetcher(cluster, { fetchSize, partitionFetchSize, readCommitted }, runtime);
-  const groupOptions = { groupId, sessionTimeoutMs: sessionTimeout, discoveryIntervalMs: discoveryInterval };
+  const groupOptions = { groupId, connector, sessionTimeoutMs: sessionTimeout, discoveryIntervalMs: discoveryInterval };
   const memberships: Membership[] = [];
 
   return {
@@ -38,12 +40,30 @@ export async function openKafkaSource(options: SourceOptions, groupId: string, r
     join(hooks) {
       const membership = new KafkaMembership(cluster, groupOptions, hooks, runtime);
       memberships.push(membership);
-      return membership;
+      return offsetsGroup === groupId ? membership : copyingOffsets(membership, offsets, runtime);
     },
     async close() {
       fetcher.close();
       await Promise.all(memberships.map((membership) => membership.leave()));
       cluster.links.close();
     },
+  };
+}
+
+/** The copy is only for dashboards and for going back to the other job, so its faults stop nothing. */
+function copyingOffsets(membership: Membership, offsets: KafkaOffsets, runtime: Runtime): Membership {
+  const outage = new Outage(runtime, 'Cannot copy offsets to source.offsetsGroup; is another consumer running in it?');
+  return {
+    get assignment() {
+      return membership.assignment;
+    },
+    async commitOffsets(positions) {
+      const copy = offsets.storeInGroup(positions).then(
+        () => outage.end(),
+        (fault) => outage.note(fault),
+      );
+      await Promise.all([membership.commitOffsets(positions), copy]);
+    },
+    leave: () => membership.leave(),
   };
 }

@@ -2,7 +2,7 @@ import { groupBy } from '../../base/lists.js';
 import { partitionKey } from '../../base/records.js';
 import type { Runtime } from '../../base/runtime.js';
 import { type OffsetLookup, type OffsetMap, partitionsOf } from '../positions.js';
-import type { PartitionBounds, TopicInfo } from '../source.js';
+import type { PartitionBounds, Position, TopicInfo } from '../source.js';
 import { type ByTopic, nestByTopic } from './by-topic.js';
 import type { Cluster } from './cluster.js';
 import { answered, unavailable } from './faults.js';
@@ -72,6 +72,16 @@ export class KafkaOffsets implements OffsetLookup {
       const request = { groupId, topics: nestByTopic(partitionsOf(topics), ({ partition }) => ({ partition })) };
       const link = cluster.links.to(await cluster.coordinatorOf(groupId));
       return toOffsetMap((await link.call('OffsetFetch', request, `group ${groupId}`)).responses);
+    });
+  }
+
+  /** Stores offsets without being a member, which Kafka allows while the group has none. */
+  storeInGroup(positions: readonly Position[]): Promise<void> {
+    const { cluster, groupId } = this;
+    const topics = nestByTopic(positions, ({ partition, offset }) => ({ partition, offset }));
+    return this.onceSettled(async () => {
+      const link = cluster.links.to(await cluster.coordinatorOf(groupId));
+      await link.call('OffsetCommit', { groupId, memberId: '', groupGenerationId: -1, topics }, `group ${groupId}`);
     });
   }
 

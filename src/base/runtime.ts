@@ -23,5 +23,7 @@ export interface Runtime {
   random(): number;
   /** Lower-case letters and digits, never the same twice. */
   uniqueId(): string;
+  /** Takes the connector's secrets out of text that is about to be stored or shown. The logger does so itself. */
+  mask(text: string): string;
   readonly log: Logger;
 }

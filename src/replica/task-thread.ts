@@ -1,0 +1,44 @@
+import { Worker } from 'node:worker_threads';
+import type { Logger } from '../base/runtime.js';
+import type { TaskOrders } from '../task/task-context.js';
+import type { TaskLedger } from '../task/task-ledger.js';
+import type { RunningTask } from './replica.js';
+import { type FromTask, receiveError, sendError, type ToTask } from './thread-messages.js';
+
+/** Rows live in typed arrays, so a small young generation costs no time and saves memory. */
+const YOUNG_GENERATION_MB = 12;
+
+/** Run from source, a thread has to register the TypeScript loader again; Node does not pass it on. */
+function spawn(orders: TaskOrders): Worker {
+  const options = { workerData: orders, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
+  if (!import.meta.url.endsWith('.ts')) return new Worker(new URL('./task-worker.js', import.meta.url), options);
+  const [loader, entry] = [import.meta.resolve('tsx/esm/api'), new URL('./task-worker.ts', import.meta.url).href];
+  const code = `import(${JSON.stringify(loader)}).then((tsx) => (tsx.register(), import(${JSON.stringify(entry)})))`;
+  return new Worker(code, { ...options, eval: true, execArgv: [] });
+}
+
+/** Starts a task on a thread of its own, and answers its calls to the ledger. */
+export function startTaskThread(orders: TaskOrders, ledger: TaskLedger, log: Logger): RunningTask {
+  const worker = spawn(orders);
+  const send = (message: ToTask): void => worker.postMessage(message);
+  const done = new Promise<void>((resolve, reject) => {
+    worker.on('message', (message: FromTask) => {
+      if (message.kind === 'log') {
+        log[message.level](message.message, { task: orders.task, ...message.fields });
+      } else if (message.kind === 'call') {
+        const { id, method, args } = message;
+        (ledger[method] as (...args: unknown[]) => Promise<unknown>)(...args).then(
+          (value) => send({ kind: 'answer', id, value }),
+          (error: unknown) => send({ kind: 'answer', id, error: sendError(error) }),
+        );
+      } else if (message.error) {
+        reject(receiveError(message.error));
+      } else {
+        resolve();
+      }
+    });
+    worker.on('error', reject);
+    worker.on('exit', (code) => reject(new Error(`the thread of task ${orders.task} ended with code ${code}`)));
+  });
+  return { done, stop: () => send({ kind: 'stop' }), kill: () => void worker.terminate() };
+}

@@ -27,6 +27,12 @@ export const orcOptions = z.strictObject({
     .describe(
       'A text column has a dictionary unless a larger share of its values is distinct; 0 turns dictionaries off (`orc.dictionary.key.threshold`).',
     ),
+  instants: z
+    .enum(['wall-time', 'instant'])
+    .default('wall-time')
+    .describe(
+      'TIMESTAMP_LTZ as the wall time in `timeZone`, which every engine reads, or as the instant type of ORC 1.6.',
+    ),
   directColumns: z
     .array(z.string())
     .default([])

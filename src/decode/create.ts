@@ -28,8 +28,8 @@ export function declaredSchema(connector: Connector): Schema | undefined {
 }
 
 /** The declared columns, or the Avro schema's. A registry's latest version is widened with `known`, from the ledger. */
-export async function resolveSchema(connector: Connector, _known?: Schema): Promise<Schema> {
-  return declaredSchema(connector) ?? [];
+export async function resolveSchema(connector: Connector, known?: Schema): Promise<Schema> {
+  return declaredSchema(connector) ?? (await import('./avro/open.js')).resolveAvroColumns(connector, known);
 }
 
 function rulesOf({ source, timeZone }: Connector, { ignoreParseErrors }: PayloadSettings): Rules {
@@ -49,8 +49,9 @@ function requireColumn(name: string, known: readonly string[], place: string, wh
   throw invalidSetting(place, `"${name}" is not ${what}`, guess ? `Did you mean ${guess}?` : 'Add it to `schema`.');
 }
 
-function open(part: Part): Promise<PayloadReader> {
-  return openPayload(part);
+async function open(connector: Connector, part: Part): Promise<PayloadReader> {
+  if (part.settings.format !== 'avro') return openPayload(part);
+  return (await import('./avro/open.js')).openAvro(connector, part);
 }
 
 async function openKey(connector: Connector, candidates: readonly Target[]): Promise<RecordParts['key']> {
@@ -66,7 +67,7 @@ async function openKey(connector: Connector, candidates: readonly Target[]): Pro
     return new Target(candidates[names.indexOf(name)].column, name.slice(key.prefix.length), name, rules);
   });
   if (key.valueFields === 'except-key') {
-    return { targets, reader: await open({ settings: key, place: 'source.key', targets, rules }) };
+    return { targets, reader: await open(connector, { settings: key, place: 'source.key', targets, rules }) };
   }
   if (key.prefix === '') return undefined;
   throw invalidSetting('source.key.valueFields', 'the value cannot hold columns with a key prefix', 'Use except-key.');
@@ -90,6 +91,6 @@ export async function createDecoder(connector: Connector, schema: Schema): Promi
   const physical = all.filter(({ name }) => !metadataKeys.has(name));
   const key = await openKey(connector, physical);
   const targets = physical.filter(({ name }) => !key?.targets.some(({ path }) => path === name));
-  const value = await open({ settings: source, place: 'source', targets, rules });
+  const value = await open(connector, { settings: source, place: 'source', targets, rules });
   return new RecordDecoder(rows, { value, key, metadata });
 }

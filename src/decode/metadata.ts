@@ -2,7 +2,7 @@ import { SinkError } from '../base/errors.js';
 import type { Records } from '../base/records.js';
 import { formatType, type SqlType } from '../base/sql-type.js';
 import type { Connector } from '../config/schema/connector.js';
-import { Input } from './cells/input.js';
+import { type Input, inputOf } from './cells/input.js';
 import { endEntry, endMap } from './cells/maps.js';
 import { putBytes, putInt, putNull, putSafe } from './cells/put.js';
 import type { Shape, Target } from './cells/target.js';
@@ -47,8 +47,7 @@ function labelWriter(target: Target, labelOf: (...row: Parameters<MetadataWriter
     const label = labelOf(records, record, changeKind);
     let input = encoded.get(label);
     if (input === undefined) {
-      input = new Input();
-      input.open(Buffer.from(label), 0, Buffer.byteLength(label));
+      input = inputOf(label);
       encoded.set(label, input);
     }
     putBytes(target, input, 0, input.end);
@@ -57,15 +56,11 @@ function labelWriter(target: Target, labelOf: (...row: Parameters<MetadataWriter
 
 function headersWriter(target: Target): MetadataWriter {
   const [keys, values] = target.children;
-  const input = new Input();
   return (records, record) => {
     for (const { key, value } of records.headers(record)) {
       keys.column.push(key);
       if (value === null || values.shape === 'bytes') values.column.push(value);
-      else {
-        input.open(Buffer.from(value), 0, value.length);
-        appendText(values, input, 0, value.length);
-      }
+      else appendText(values, inputOf(value), 0, value.length);
       endEntry(target);
     }
     endMap(target);

@@ -3,6 +3,7 @@ import type { RowBatch } from '../base/columns/index.js';
 import { type Decoded, INSERT, type Reject } from '../base/decoded.js';
 import { MAX_RECORD_BYTES, MiB, RECORDS_PER_STEP } from '../base/limits.js';
 import type { Records } from '../base/records.js';
+import { widest } from '../base/schema-change.js';
 import type { Schema } from '../base/sql-type.js';
 import { BadRecord, reasonOf } from './cells/bad-record.js';
 import { putNull } from './cells/put.js';
@@ -40,7 +41,8 @@ export class RecordDecoder implements Decoder {
     if (!value.prepare && !key?.reader.prepare) return;
     this.prepare = async ({ count, bytes, keyStarts, keyLengths, valueStarts, valueLengths }) => {
       await key?.reader.prepare?.({ count, bytes, starts: keyStarts, lengths: keyLengths });
-      return value.prepare?.({ count, bytes, starts: valueStarts, lengths: valueLengths });
+      const wider = await value.prepare?.({ count, bytes, starts: valueStarts, lengths: valueLengths });
+      return wider && widest(this.schema, wider);
     };
   }
 

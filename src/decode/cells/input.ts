@@ -19,6 +19,13 @@ export class Input {
   }
 }
 
+export function inputOf(content: string | Uint8Array): Input {
+  const input = new Input();
+  const bytes = Buffer.from(content);
+  input.open(bytes, 0, bytes.length);
+  return input;
+}
+
 /** The position after a UTF-8 byte order mark, if one is there. */
 export function skipMark(bytes: Buffer, from: number, to: number): number {
   return to - from >= 3 && bytes[from] === 0xef && bytes[from + 1] === 0xbb && bytes[from + 2] === 0xbf

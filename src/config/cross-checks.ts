@@ -54,7 +54,7 @@ function* fileNameProblems({ sink }: Connector): Generator<Problem> {
   }
 }
 
-function* commitProblems({ sink, watermark }: Connector): Generator<Problem> {
+function* commitProblems({ source, sink, watermark }: Connector): Generator<Problem> {
   const policies = sink.partitionCommit?.policies ?? [];
   const key = 'sink.partitionCommit.policies';
   for (const [index, policy] of policies.entries()) {
@@ -71,7 +71,7 @@ function* commitProblems({ sink, watermark }: Connector): Generator<Problem> {
   if (sink.metastore && !policies.includes('metastore')) {
     yield { key: 'sink.metastore', message: 'no policy uses the metastore', fix: `Add metastore to ${key}.` };
   }
-  if (sink.partitionCommit?.trigger === 'partition-time' && !watermark) {
+  if (sink.partitionCommit?.trigger === 'partition-time' && !watermark && !source.stopAt) {
     yield {
       key: 'sink.partitionCommit.trigger',
       message: 'partition-time needs a watermark, or no partition would ever be sealed',

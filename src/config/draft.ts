@@ -85,4 +85,6 @@ export function reservedName(place: string | undefined): SinkError {
 export interface DraftJob {
   readonly drafts: readonly Draft[];
   readonly notices: readonly string[];
+  /** This kind of file cannot name its connectors. */
+  readonly unnamed?: boolean;
 }

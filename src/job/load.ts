@@ -7,6 +7,7 @@ import { applyOverrides, type Overrides } from '../config/overrides.js';
 import { combineErrors, throwIfAny } from '../config/problems.js';
 import type { Connector, ConnectorInput } from '../config/schema/connector.js';
 import { type Environment, Variables } from '../config/variables.js';
+import { derivedName, processZone } from '../frontends/conventions.js';
 import { checkDraft, clashes } from './check.js';
 
 export interface LoadOptions {
@@ -35,7 +36,7 @@ function languageOf({ name, text }: JobText): Language {
   return /^(create|set|insert|use|drop|begin|execute)\s/i.test(start) ? 'sql' : 'yaml';
 }
 
-async function readDrafts(file: JobText, variables: Variables): Promise<DraftJob> {
+async function readDrafts(file: JobText, variables: Variables, env: Environment): Promise<DraftJob> {
   switch (languageOf(file)) {
     case 'yaml':
       return readConnectorFile(file, (await import('../config/yaml.js')).parseYaml(file), variables);
@@ -43,10 +44,10 @@ async function readDrafts(file: JobText, variables: Variables): Promise<DraftJob
       const root = (await import('../config/json.js')).parseJson(file);
       const isChunJun = root.kind === 'map' && root.entries.some(({ name }) => name === 'job');
       if (!isChunJun) return readConnectorFile(file, [root], variables);
-      return (await import('../frontends/chunjun/job.js')).readChunJunJob(file, root, variables);
+      return (await import('../frontends/chunjun/job.js')).readChunJunJob(file, root, variables, processZone(env));
     }
     case 'sql':
-      return (await import('../frontends/flink/job.js')).readSqlJob(file, variables);
+      return (await import('../frontends/flink/job.js')).readSqlJob(file, variables, processZone(env));
   }
 }
 
@@ -61,8 +62,9 @@ export async function readJob(path: string, options: LoadOptions = {}): Promise<
   const { env = process.env, params = {}, overrides = {} } = options;
   const folder = dirname(resolve(path));
   const variables = new Variables(params, env, folder);
-  const { drafts, notices } = await readDrafts(new JobText(path, await readText(path)), variables);
+  const { drafts, notices, unnamed } = await readDrafts(new JobText(path, await readText(path)), variables, env);
   applyOverrides(drafts, overrides, env);
+  for (const draft of unnamed ? drafts : []) draft.set('name', draft.get('name') ?? derivedName(draft));
   const checked = await Promise.all(drafts.map((draft) => checkDraft(draft, folder, variables.secrets)));
   throwIfAny(checked.flatMap(({ errors }) => errors ?? []));
   const connectors = checked.flatMap(({ connector }) => connector ?? []);

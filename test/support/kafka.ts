@@ -2,8 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs, { type Admin } from 'kafkajs';
 import { silentLogger } from '../../src/base/runtime.js';
 import { parseBrokerAddress } from '../../src/config/schema/source.js';
+import { systemRuntime } from '../../src/observe/system-runtime.js';
 import { Cluster } from '../../src/source/kafka/cluster.js';
 import { faultFromCode } from '../../src/source/kafka/faults.js';
+import { KafkaOffsets } from '../../src/source/kafka/offsets.js';
 import { type OwnRequest, WireReader, WireWriter } from '../../src/source/kafka/wire.js';
 import { KAFKA_BROKERS, uniqueName } from './cluster.js';
 import { encodeBatch, type KafkaCodec, loadCompression } from './kafka-batches.js';
@@ -70,9 +72,11 @@ export class TestKafka {
 
   /** Does what retention does. */
   async deleteRecordsBefore(topic: string, partition: number, offset: number): Promise<void> {
-    await this.admin((admin) =>
-      admin.deleteTopicRecords({ topic, partitions: [{ partition, offset: String(offset) }] }),
-    );
+    await this.admin(async (admin) => {
+      // kafkajs looks for the leader without loading the topic's metadata.
+      await admin.fetchTopicMetadata({ topics: [topic] });
+      await admin.deleteTopicRecords({ topic, partitions: [{ partition, offset: String(offset) }] });
+    });
   }
 
   /** By partition, with -1 where the group has none. */
@@ -130,6 +134,18 @@ export class TestKafka {
       commit: () => transaction.commit().finally(() => producer.disconnect()),
       abort: () => transaction.abort().finally(() => producer.disconnect()),
     };
+  }
+
+  /** Waits until the markers of every ended transaction have reached the topic. None may be open. */
+  awaitStable(topic: string): Promise<void> {
+    return this.withCluster(topic, async (cluster) => {
+      const topics = await cluster.topics();
+      const ends = async (readCommitted: boolean): Promise<string> =>
+        JSON.stringify(await new KafkaOffsets(cluster, '', readCommitted, systemRuntime(silentLogger)).bounds(topics));
+      for (const deadline = Date.now() + 60_000; (await ends(true)) !== (await ends(false)); await sleep(20)) {
+        if (Date.now() > deadline) throw new Error(`A transaction in ${topic} did not end`);
+      }
+    });
   }
 
   private async withCluster<T>(topic: string, work: (cluster: Cluster) => Promise<T>): Promise<T> {

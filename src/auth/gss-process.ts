@@ -5,17 +5,18 @@ import { SinkError } from '../base/errors.js';
 const ANSWER_TIMEOUT_MS = 60_000;
 
 const HELPER = `
-let client;
+let kerberos, client;
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 process.on('message', async ({ method, args }) => {
   try {
     if (method === 'start') {
-      client = await require(process.argv[1]).initializeClient(...args);
+      kerberos = require(process.argv[1]);
+      client = await kerberos.initializeClient(...args);
       return process.send({});
     }
     process.send({ token: (await client[method](...args)) ?? '', isComplete: client.contextComplete });
   } catch (error) {
-    process.send({ error: error.message });
+    process.send({ error: error.message, isUnloaded: kerberos === undefined });
   }
 });`;
 
@@ -24,6 +25,8 @@ export interface GssAnswer {
   token?: string;
   isComplete?: boolean;
   error?: string;
+  /** The package is there, but its compiled part or the system's library is not. */
+  isUnloaded?: boolean;
 }
 
 export function missingPackage(cause: unknown): SinkError {

@@ -37,8 +37,15 @@ const FIXES: readonly [RegExp, string][] = [
   [/Cannot find KDC|default realm/i, 'Name a krb5.conf that has this realm, in `kerberos.config` or KRB5_CONFIG.'],
 ];
 
+/** The library puts a general sentence before the real cause, and speaks of a cache even when it read a keytab. */
+function plainCause(cause: string, { keytab }: KerberosSettings): string {
+  const detail = cause.replace(/^(Unspecified GSS failure.*?information|No credentials were supplied.*?): /, '');
+  const principal = /^Can't find client principal (\S+)/.exec(detail)?.[1];
+  return keytab && principal ? `the keytab has no key for ${principal}` : detail;
+}
+
 function loginFailed(cause: string, settings: KerberosSettings, target: GssTarget): SinkError {
-  const message = `Kerberos login failed: ${cause.replace(/^Unspecified GSS failure.*?information: /, '')}`;
+  const message = `Kerberos login failed: ${plainCause(cause, settings)}`;
   const place = `${target.service}/${target.host}`;
   if (/Cannot contact any KDC|process ended/i.test(cause)) {
     return new SinkError(target.unavailable, message, { place, fix: 'Check that the KDC in krb5.conf is reachable.' });
@@ -76,7 +83,7 @@ export async function withGssClient<T>(
   const call: (...args: Parameters<GssProcess['call']>) => Promise<Buffer> = async (...args) => {
     const answer = await helper.call(...args);
     if (answer.error !== undefined) {
-      if (/kerberos\.node|Cannot find module|\.so\b/.test(answer.error)) throw missingPackage(new Error(answer.error));
+      if (answer.isUnloaded) throw missingPackage(new Error(answer.error));
       throw loginFailed(answer.error, settings, target);
     }
     isComplete = answer.isComplete === true;

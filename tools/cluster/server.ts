@@ -27,7 +27,8 @@ function spawnLeashed(command: Command, cwd: string, output: number | 'pipe'): C
   });
   const leash = child.stdio[3] as Socket;
   leash.on('error', () => {}).unref();
-  child.on('exit', () => leash.end('done\n'));
+  // The child's `close` event waits for this pipe, so the process must too.
+  child.on('exit', () => leash.ref().end('done\n'));
   return child;
 }
 

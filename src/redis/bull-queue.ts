@@ -1,21 +1,22 @@
 import { Queue, Worker } from 'bullmq';
-import type { Redis } from 'ioredis';
 import { messageOf } from '../base/errors.js';
 import type { Runtime } from '../base/runtime.js';
 import type { Job, JobQueue } from '../queue/queue.js';
+import type { RedisClient } from './client.js';
 
 const JOBS_AT_ONCE = 2;
 const LOCK_MS = 15_000;
 const PATIENCE_MS = 1000;
+const EVENTS_KEPT = 100;
 
 /** Spreads jobs over the replicas: one BullMQ queue for each kind, so that no kind starves another. */
 export class BullQueue implements JobQueue {
   private readonly queues = new Map<string, Queue>();
-  private readonly workers: { worker: Worker; connection: Redis }[] = [];
+  private readonly workers: { worker: Worker; connection: RedisClient }[] = [];
 
   constructor(
-    private readonly redis: Redis,
-    private readonly connectPatiently: () => Redis,
+    private readonly redis: RedisClient,
+    private readonly connectPatiently: () => RedisClient,
     private readonly prefix: string,
     private readonly runtime: Runtime,
   ) {}
@@ -24,7 +25,7 @@ export class BullQueue implements JobQueue {
     const connection = this.connectPatiently();
     const options = {
       connection,
-      prefix: this.prefix,
+      ...this.common(),
       concurrency: JOBS_AT_ONCE,
       lockDuration: LOCK_MS,
       stalledInterval: LOCK_MS,
@@ -37,10 +38,8 @@ export class BullQueue implements JobQueue {
     if (this.redis.status !== 'ready') return false;
     let queue = this.queues.get(kind);
     if (!queue) {
-      queue = new Queue(kind, { connection: this.redis, prefix: this.prefix, streams: { events: { maxLen: 100 } } }).on(
-        'error',
-        this.note,
-      );
+      const streams = { events: { maxLen: EVENTS_KEPT } };
+      queue = new Queue(kind, { connection: this.redis, ...this.common(), streams }).on('error', this.note);
       this.queues.set(kind, queue);
     }
     // Failures are noted in the ledger, which also times the retry; so a finished job leaves no key behind.
@@ -60,6 +59,11 @@ export class BullQueue implements JobQueue {
       ]),
     );
     for (const { connection } of this.workers) connection.disconnect();
+  }
+
+  /** BullMQ's check prints warnings past our logger, and one that fails in an outage leaves the queue dead for good. */
+  private common(): { prefix: string; skipVersionCheck: boolean } {
+    return { prefix: this.prefix, skipVersionCheck: true };
   }
 
   /** Whether the work succeeded in time. BullMQ would wait for ever for a Redis that is away. */

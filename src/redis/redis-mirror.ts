@@ -1,8 +1,9 @@
-import type { Redis } from 'ioredis';
-import { messageOf } from '../base/errors.js';
+import { describeError } from '../base/errors.js';
 import type { Runtime } from '../base/runtime.js';
 import { LEDGER_VERSION } from '../commit/core/encoding.js';
 import type { Mirror, MirroredEntries } from '../commit/mirror.js';
+import type { RedisClient } from './client.js';
+import { GOING_ON, isRefusal, redisError } from './errors.js';
 
 /** Keys of a connector that has stopped go away by themselves. */
 const KEY_LIFETIME_S = 7 * 86_400;
@@ -30,9 +31,10 @@ const END_TURN = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL'
 export class RedisMirror implements Mirror {
   private readonly prefix: string;
   private restsUntil = 0;
+  private hasWarned = false;
 
   constructor(
-    private readonly redis: Redis,
+    private readonly redis: RedisClient,
     prefix: string,
     private readonly runtime: Runtime,
   ) {
@@ -93,7 +95,10 @@ export class RedisMirror implements Mirror {
       return await command();
     } catch (error) {
       this.restsUntil = this.runtime.now() + REST_MS;
-      this.runtime.log.debug('Redis did not answer', { error: messageOf(error) });
+      // The connection reports an outage. A refusal, as for a missing permission, shows only here.
+      const isNews = isRefusal(error) && !this.hasWarned;
+      this.hasWarned ||= isNews;
+      this.runtime.log[isNews ? 'warn' : 'debug'](GOING_ON, { error: describeError(redisError(error)) });
       return undefined;
     }
   }

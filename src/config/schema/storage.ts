@@ -1,9 +1,7 @@
 import { z } from 'zod';
 import { kerberosOptions } from './kerberos.js';
+import { pemTlsOptions } from './tls.js';
 import { duration, size } from './values.js';
-
-const file = (description: string): z.ZodOptional<z.ZodString> =>
-  z.string().optional().meta({ path: true }).describe(description);
 
 const permission = z
   .union([z.string(), z.int()])
@@ -18,7 +16,11 @@ export const storageKeys = {
     .string()
     .optional()
     .describe('The NameNodes or HttpFS, as http(s)://host:port joined by commas, in place of what `path` implies.'),
-  hadoopConfDir: file('The folder with core-site.xml and hdfs-site.xml. The default is HADOOP_CONF_DIR.'),
+  hadoopConfDir: z
+    .string()
+    .optional()
+    .meta({ path: true })
+    .describe('The folder with core-site.xml and hdfs-site.xml. The default is HADOOP_CONF_DIR.'),
   hadoopConfig: z
     .record(z.string(), z.union([z.string(), z.number(), z.boolean()]).transform(String))
     .optional()
@@ -31,16 +33,7 @@ export const storageKeys = {
     .optional()
     .meta({ secret: true })
     .describe('An HDFS delegation token in URL form, in place of a Kerberos login. Its owner must renew it.'),
-  tls: z
-    .strictObject({
-      ca: file("A PEM file of the authorities to trust. The default is Node's own."),
-      cert: file('A PEM file with the client certificate, for mutual TLS.'),
-      key: file("A PEM file with that certificate's private key."),
-      keyPassword: z.string().optional().meta({ secret: true }).describe("The private key's password."),
-      checkHostname: z.boolean().optional().describe('False accepts a trusted certificate that names another host.'),
-    })
-    .optional()
-    .describe('Certificates for swebhdfs:// and https://.'),
+  tls: pemTlsOptions.optional().describe('Certificates for swebhdfs:// and https://.'),
   filePermission: permission.optional().describe("New HDFS files' permission, such as 640. The default is 644."),
   folderPermission: permission.optional().describe("New HDFS folders' permission, such as 750. The default is 755."),
   replication: z.int().min(1).max(512).optional().describe("Copies of each HDFS block. The default is the cluster's."),

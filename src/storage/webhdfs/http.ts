@@ -23,6 +23,12 @@ export interface Request {
   readonly isTransfer?: boolean;
 }
 
+/** `node:https`, which is loaded only for clusters that use it. */
+export interface Https {
+  readonly Agent: typeof http.Agent;
+  readonly options: AgentOptions;
+}
+
 export class NetworkError extends Error {
   readonly code: string;
 
@@ -102,10 +108,9 @@ export class Connections {
   private readonly agents = new Map<string, http.Agent>();
   private isClosed = false;
 
-  /** `secure` is `node:https`, which is loaded only for clusters that use it. */
   constructor(
     private readonly timeoutMs: number,
-    private readonly secure?: { Agent: typeof http.Agent; options: AgentOptions },
+    private readonly secure?: Https,
   ) {}
 
   start({ method, origin, target, headers, isTransfer = false }: Request): Exchange {

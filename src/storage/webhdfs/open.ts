@@ -7,11 +7,16 @@ import type { Location } from '../location.js';
 import type { Storage } from '../storage.js';
 import { type Login, WebHdfsClient } from './client.js';
 import { DelegationTokens } from './delegation.js';
-import { Connections } from './http.js';
+import { Connections, type Https } from './http.js';
 import { NameNodes } from './name-nodes.js';
 import { WebHdfsStorage } from './storage.js';
 
 const DEFAULT_TIMEOUT_MS = 60_000;
+
+async function loadHttps(settings: StorageSettings['tls'] = {}): Promise<Https> {
+  const [{ Agent }, { loadPemTls }] = await Promise.all([import('node:https'), import('../../auth/pem-tls.js')]);
+  return { Agent, options: loadPemTls(settings, 'sink.tls') };
+}
 
 export async function openWebHdfs(location: Location, settings: StorageSettings, log: Logger): Promise<Storage> {
   const keys = await loadHadoopKeys(settings, process.env);
@@ -20,7 +25,7 @@ export async function openWebHdfs(location: Location, settings: StorageSettings,
       ? nameNodeOrigins(location, keys, settings.tls !== undefined)
       : parseOrigins(settings.webhdfs);
   const usesTls = origins.some((origin) => origin.startsWith('https:'));
-  const tls = usesTls ? await (await import('./tls.js')).loadTls(settings.tls) : undefined;
+  const tls = usesTls ? await loadHttps(settings.tls) : undefined;
   const connections = new Connections(settings.timeout ?? DEFAULT_TIMEOUT_MS, tls);
   const nameNodes = new NameNodes(origins, connections, log);
 

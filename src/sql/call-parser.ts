@@ -53,7 +53,7 @@ function readJsonValueClauses(cursor: TokenCursor, read: Read): Expression[] {
   // The type's reader has taken the NULL of a `NULL ON …` that follows it.
   while (!cursor.at(')')) {
     const fails = cursor.accept('ERROR');
-    const value = !fails && cursor.accept('DEFAULT') ? read() : nothing;
+    const value: Expression = !fails && cursor.accept('DEFAULT') ? read() : nothing;
     if (!fails && value === nothing && !cursor.at('ON')) cursor.expect('NULL');
     cursor.expect('ON');
     const event = cursor.accept('EMPTY') ? 'EMPTY' : 'ERROR';

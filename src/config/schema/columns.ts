@@ -41,7 +41,7 @@ export const routingKeys = {
   defaultPartitionName: z
     .string()
     .default('__HIVE_DEFAULT_PARTITION__')
-    .describe('The partition of a null or blank value, or of a row with no time for its `bucketer`.'),
+    .describe('The partition of a null or empty value, or of a row with no time for its `bucketer`.'),
   partitionNaming: z
     .enum(['hive', 'flink'])
     .default('hive')
@@ -57,7 +57,9 @@ export const routingKeys = {
       time: z
         .enum(['event', 'kafka', 'clock'])
         .optional()
-        .describe("The time that the pattern formats. The default is the watermark's column, or else the clock."),
+        .describe(
+          "The time that names the folder. The default is the watermark's column, or else the clock (for a module, Kafka's).",
+        ),
       module: z
         .string()
         .optional()

@@ -17,7 +17,7 @@ export const partitionCommitOptions = z.strictObject({
   timeZone: z
     .string()
     .optional()
-    .describe("The zone of the partition's time. The default is the top-level `timeZone`."),
+    .describe("The zone of the partition's time. The default is `watermark.timeZone`, then the top-level `timeZone`."),
   timeExtractor: z
     .string()
     .optional()

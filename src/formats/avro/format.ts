@@ -1,5 +1,7 @@
+import { corruptFile } from '../../base/byte-reader.js';
 import type { Schema } from '../../base/sql-type.js';
 import type { FormatSettings } from '../../config/schema/output-format.js';
+import type { DescribedFile } from '../detect.js';
 import type { FileFormat, InputFile } from '../format.js';
 import { dryRun, joinedFields } from '../rows/cells.js';
 import { containerFormat } from '../rows/container.js';
@@ -40,10 +42,14 @@ export function createAvroFormat(
 }
 
 /** The columns of one of our files, and a format that reads it. Undefined if something else wrote it. */
-export async function openAvroFile(file: InputFile): Promise<{ schema: Schema; format: FileFormat } | undefined> {
+export async function openAvroFile(file: InputFile): Promise<DescribedFile | undefined> {
   const { metadata } = await readHeader(new FileCursor(file));
   const columns = metadata.get(COLUMNS_KEY);
   if (columns === undefined) return undefined;
-  const schema: Schema = JSON.parse(columns);
-  return { schema, format: await avroFormat(schema, metadata, 0) };
+  try {
+    const schema: Schema = JSON.parse(columns);
+    return { schema, format: await avroFormat(schema, metadata, 0) };
+  } catch {
+    throw corruptFile(file.path, 'the columns or the codec in its header cannot be read');
+  }
 }

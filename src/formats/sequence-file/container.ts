@@ -5,6 +5,7 @@ import { KiB } from '../../base/limits.js';
 import { hadoopBlocks } from '../../codec/hadoop-blocks.js';
 import { type Codec, loadCodec } from '../../codec/index.js';
 import type { Compression } from '../../config/schema/output-format.js';
+import type { InputFile } from '../format.js';
 import type { Container, StoredBlock } from '../rows/container.js';
 import { FileCursor } from '../rows/file-cursor.js';
 import { BLOCK_PARTS, compressedBlocks, compressedValues, joinParts, PLAIN_RECORDS } from './records.js';
@@ -17,6 +18,7 @@ export interface SequenceFileLayout {
   readonly compressesBlocks: boolean;
 }
 
+const MAGIC = 'SEQ\x06';
 const IO_PACKAGE = 'org.apache.hadoop.io';
 const SYNC_BYTES = 16;
 /** Stands where a record's length would, before a sync marker. */
@@ -25,34 +27,34 @@ const SYNC_ESCAPE = -1;
 const RECORDS_BYTES = 100 * KiB;
 const BLOCK_BYTES = 500 * KiB;
 
-async function hadoopCodec(name: Exclude<Compression, 'none'>): Promise<[className: string, codec: Codec]> {
-  switch (name) {
-    case 'deflate':
-    case 'zlib':
-      return [`${IO_PACKAGE}.compress.DefaultCodec`, await loadCodec('zlib')];
-    case 'gzip':
-      return [`${IO_PACKAGE}.compress.GzipCodec`, await loadCodec(name)];
-    case 'bzip2':
-      return [`${IO_PACKAGE}.compress.BZip2Codec`, await loadCodec(name)];
-    case 'zstd':
-      return [`${IO_PACKAGE}.compress.ZStandardCodec`, await loadCodec(name)];
-    case 'snappy':
-      return [`${IO_PACKAGE}.compress.SnappyCodec`, hadoopBlocks(await loadCodec(name))];
-    case 'lz4':
-      return [`${IO_PACKAGE}.compress.Lz4Codec`, hadoopBlocks(await loadCodec('lz4-block'))];
-    case 'lzo':
-      return ['com.hadoop.compression.lzo.LzoCodec', hadoopBlocks(await loadCodec(name))];
-  }
+type CodecChoice = Exclude<Compression, 'none'>;
+
+const CODEC_CLASSES: Record<CodecChoice, string> = {
+  deflate: `${IO_PACKAGE}.compress.DefaultCodec`,
+  zlib: `${IO_PACKAGE}.compress.DefaultCodec`,
+  gzip: `${IO_PACKAGE}.compress.GzipCodec`,
+  bzip2: `${IO_PACKAGE}.compress.BZip2Codec`,
+  zstd: `${IO_PACKAGE}.compress.ZStandardCodec`,
+  snappy: `${IO_PACKAGE}.compress.SnappyCodec`,
+  lz4: `${IO_PACKAGE}.compress.Lz4Codec`,
+  lzo: 'com.hadoop.compression.lzo.LzoCodec',
+};
+
+async function hadoopCodec(name: CodecChoice): Promise<Codec> {
+  if (name === 'lz4') return hadoopBlocks(await loadCodec('lz4-block'));
+  if (name === 'snappy' || name === 'lzo') return hadoopBlocks(await loadCodec(name));
+  return loadCodec(name === 'deflate' ? 'zlib' : name);
 }
 
 /** Version 6, up to its sync marker. */
-function headerOf(layout: SequenceFileLayout, codecClass: string | undefined): Buffer {
+function headerOf(layout: SequenceFileLayout): Buffer {
+  const codecClass = layout.compression === 'none' ? undefined : CODEC_CLASSES[layout.compression];
   const header = new ByteWriter();
   const writeName = (name: string): void => {
     writeVint(name.length, header);
     header.text(name);
   };
-  header.text('SEQ\x06');
+  header.text(MAGIC);
   writeName(`${IO_PACKAGE}.${layout.keyClass}`);
   writeName(`${IO_PACKAGE}.${layout.valueClass}`);
   header.byte(codecClass ? 1 : 0);
@@ -60,6 +62,20 @@ function headerOf(layout: SequenceFileLayout, codecClass: string | undefined): B
   if (codecClass) writeName(codecClass);
   header.int32BE(0);
   return header.take();
+}
+
+/** What a file's header says. Undefined for a codec that we lack. */
+export async function readLayout(file: InputFile): Promise<SequenceFileLayout | undefined> {
+  const cursor = new FileCursor(file);
+  const readName = async (): Promise<string> => (await cursor.bytes(await cursor.number(readVint))).toString();
+  const readClass = async (): Promise<string> => (await readName()).replace(`${IO_PACKAGE}.`, '');
+  await cursor.bytes(MAGIC.length);
+  const [keyClass, valueClass] = [await readClass(), await readClass()];
+  const [isCompressed, inBlocks] = await cursor.bytes(2);
+  const codecClass = isCompressed ? await readName() : undefined;
+  const choices = Object.keys(CODEC_CLASSES) as CodecChoice[];
+  const compression = isCompressed ? choices.find((name) => CODEC_CLASSES[name] === codecClass) : 'none';
+  return compression && { keyClass, valueClass, compression, compressesBlocks: inBlocks === 1 };
 }
 
 async function passSync(cursor: FileCursor, sync: Buffer): Promise<void> {
@@ -93,8 +109,8 @@ async function readRecords(cursor: FileCursor, sync: Buffer): Promise<StoredBloc
 
 export async function sequenceFileContainer(layout: SequenceFileLayout): Promise<Container> {
   const { compression, compressesBlocks } = layout;
-  const [codecClass, codec] = compression === 'none' ? [] : await hadoopCodec(compression);
-  const header = headerOf(layout, codecClass);
+  const codec = compression === 'none' ? undefined : await hadoopCodec(compression);
+  const header = headerOf(layout);
   return {
     blockBytes: compressesBlocks ? BLOCK_BYTES : RECORDS_BYTES,
     ...(codec ? (compressesBlocks ? compressedBlocks : compressedValues)(codec) : PLAIN_RECORDS),

@@ -61,6 +61,7 @@ function readTime({ target, perMilli, isInstant }: Step, cursor: AvroCursor): vo
 function readList({ action, target, steps }: Step, cursor: AvroCursor): void {
   let total = 0;
   for (let count = cursor.blockCount(); count > 0; count = count > 1 ? count - 1 : cursor.blockCount(), total++) {
+    cursor.spend(steps[0].target.cells);
     if (action === 'map') appendText(target.children[0], cursor, cursor.span(), cursor.at);
     readOrNull(steps[0], cursor);
     if (action === 'map') endEntry(target);

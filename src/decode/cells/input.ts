@@ -1,4 +1,8 @@
 import { viewOf } from '../../base/byte-writer.js';
+import { BadRecord } from './bad-record.js';
+
+/** `{}` can stand for a row of a thousand nulls, so a record's size alone does not bound the memory that it takes. */
+const MAX_RECORD_CELLS = 10_000_000;
 
 /** One record's bytes and a position in them. Other records lie before and after it in the same buffer. */
 export class Input {
@@ -7,6 +11,7 @@ export class Input {
   start = 0;
   at = 0;
   end = 0;
+  private cellsLeft = 0;
 
   open(bytes: Buffer, from: number, to: number): void {
     if (bytes !== this.bytes) {
@@ -16,6 +21,14 @@ export class Input {
     this.start = from;
     this.at = from;
     this.end = to;
+    this.cellsLeft = MAX_RECORD_CELLS;
+  }
+
+  /** Call before each row or item of which a record may hold any number. */
+  spend(cells: number): void {
+    this.cellsLeft -= cells;
+    if (this.cellsLeft >= 0) return;
+    throw new BadRecord(`the record fills more than ${MAX_RECORD_CELLS.toLocaleString('en-US')} cells`);
   }
 }
 

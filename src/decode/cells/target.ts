@@ -47,6 +47,8 @@ export class Target {
   readonly shape: Shape;
   /** A ROW's fields, an ARRAY's element, or a MAP's key and value. */
   readonly children: readonly Target[];
+  /** The cells that one value takes, apart from a list's items. */
+  readonly cells: number;
   readonly scale: number;
   /** The largest unscaled value, as four words. */
   readonly largest: Uint32Array;
@@ -69,6 +71,7 @@ export class Target {
     this.type = type;
     this.shape = SHAPES[type.kind];
     this.children = childrenOf(column, path, rules);
+    this.cells = 1 + (this.shape === 'row' ? cellsOf(this.children) : 0);
     this.scale = type.kind === 'DECIMAL' ? type.scale : 0;
     this.largest = Uint32Array.from([0n, 32n, 64n, 96n], (shift) => Number(BigInt.asUintN(32, largest >> shift)));
     this.largestSafe = Math.min(Number(largest), Number.MAX_SAFE_INTEGER);
@@ -87,6 +90,10 @@ export class Target {
 
 export function targetsOf(schema: Schema, columns: readonly Column[], rules: Rules, parent = ''): Target[] {
   return schema.map(({ name }, i) => new Target(columns[i], name, parent + name, rules));
+}
+
+export function cellsOf(targets: readonly Target[]): number {
+  return targets.reduce((sum, { cells }) => sum + cells, 0);
 }
 
 /** The targets and everything nested in them. */

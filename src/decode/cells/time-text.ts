@@ -9,7 +9,7 @@ const FAILED = -1;
 /** Stands for two bytes that are not digits. It fails every range check. */
 const NOT_DIGITS = 10_000;
 const NANOS_PER_DIGIT = Int32Array.from({ length: 10 }, (_, digits) => 10 ** (9 - digits));
-const ZONE_NAME = /^ (?:UTC|GMT)$|^\[([\w/+:-]+)\]$/;
+const ZONE_NAME = /^(?: [A-Z]{3,5}| [-+]\d{2,4}|\[[\w/+:-]+\])$/;
 
 function isDigit(byte: number): boolean {
   return (byte ^ ZERO) < 10;
@@ -109,11 +109,9 @@ export class TimeText {
     return at;
   }
 
-  /** Accepts what Go, BigQuery and Java put after a time: ` UTC`, or `[Europe/Paris]` after an offset. */
+  /** Accepts what Go, BigQuery and Java put after a time: ` UTC`, or after an offset ` CEST` or `[Europe/Paris]`. */
   acceptZoneName(rest: string): boolean {
-    const match = ZONE_NAME.exec(rest);
-    if (!match) return false;
-    if (match[1] !== undefined) return this.hasOffset;
+    if (rest !== ' UTC' && rest !== ' GMT') return this.hasOffset && ZONE_NAME.test(rest);
     if (this.hasOffset) return this.offset === 0;
     this.hasOffset = true;
     this.offset = 0;

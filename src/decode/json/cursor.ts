@@ -196,8 +196,18 @@ export class JsonCursor extends Input {
     const { bytes, start, at, end } = this;
     if (start === end) return new BadRecord('not JSON: the record is empty');
     const found = at < end ? excerpt(bytes, at, Math.min(end, at + 20)) : 'the end of the record';
-    const isFramed = bytes[start] === 0 && end - start >= 5;
-    const hint = isFramed ? '; for the Confluent wire format set source.format to avro and source.avro.registry' : '';
-    return new BadRecord(`not JSON: expected ${wanted} at byte ${at - start}, found ${found}${hint}`);
+    return new BadRecord(`not JSON: expected ${wanted} at byte ${at - start}, found ${found}${this.hint()}`);
+  }
+
+  /** Names the usual things that are sent in place of JSON. */
+  private hint(): string {
+    const { bytes, start, at, end } = this;
+    const head = bytes.toString('latin1', start, Math.min(end, start + 5));
+    if (/^(\xff\xfe|\xfe\xff|\{\0|\0\{)/.test(head)) return '; for UTF-16 set source.charset';
+    if (head.length === 5 && bytes[start] === 0) {
+      return '; for the Confluent wire format set source.format to avro and source.avro.registry';
+    }
+    const isNonFinite = /^(NaN|-?Inf)/.test(bytes.toString('latin1', at, Math.min(end, at + 4)));
+    return isNonFinite ? '; JSON has NaN and Infinity only in quotes' : '';
   }
 }

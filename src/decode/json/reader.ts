@@ -3,7 +3,7 @@ import { BadRecord, BadValue, badText } from '../cells/bad-record.js';
 import { endEntry, endMap } from '../cells/maps.js';
 import { appendInt, appendReal, appendWide } from '../cells/numbers.js';
 import { endList, endRow, putInt, putNull, replaceWithNull } from '../cells/put.js';
-import type { Target } from '../cells/target.js';
+import { cellsOf, type Target } from '../cells/target.js';
 import { appendText } from '../cells/text.js';
 import { appendQuotedTimestamp } from '../cells/times.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, type JsonCursor, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './cursor.js';
@@ -82,6 +82,7 @@ class ValueReader {
     } else if (items && first === OPEN_ARRAY && shape === 'array') {
       let count = 0;
       for (let more = cursor.enter(CLOSE_ARRAY, depth); more; more = cursor.more(CLOSE_ARRAY), count++) {
+        cursor.spend(items.target.cells);
         items.read(cursor, depth + 1);
       }
       endList(target, count);
@@ -100,6 +101,7 @@ class ValueReader {
   private readMap(cursor: JsonCursor, values: ValueReader, depth: number): void {
     const { target } = this;
     for (let more = cursor.enter(CLOSE_OBJECT, depth); more; more = cursor.more(CLOSE_OBJECT)) {
+      cursor.spend(values.target.cells);
       cursor.peek();
       const from = cursor.at + 1;
       appendSkipped(target.children[0], cursor, from, cursor.skipKey());
@@ -118,6 +120,8 @@ class ValueReader {
 
 /** Reads a JSON object into one cell of each target. Of a repeated key the last counts. */
 export class ObjectReader {
+  /** What one object fills. */
+  readonly cells: number;
   private readonly keys: KeyTable;
   private readonly values: readonly ValueReader[];
   /** For each field, the number of the last object that had it. */
@@ -128,6 +132,7 @@ export class ObjectReader {
     targets: readonly Target[],
     private readonly requireAll = false,
   ) {
+    this.cells = cellsOf(targets);
     this.keys = new KeyTable(targets.map((target) => target.name));
     this.values = targets.map((target) => new ValueReader(target, requireAll));
     this.seenIn = new Int32Array(targets.length);

@@ -189,6 +189,7 @@ export class CanalPayload extends ChangePayload {
     const rows: number[] = [];
     for (let more = cursor.enter(CLOSE_ARRAY, 1); more; more = cursor.more(CLOSE_ARRAY)) {
       if (cursor.peek() !== OPEN_OBJECT) throw cursor.unexpected('an object');
+      cursor.spend(this.object.cells);
       rows.push(cursor.at);
       cursor.skipValue(2);
     }

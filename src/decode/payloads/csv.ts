@@ -73,6 +73,7 @@ export class CsvPayload implements PayloadReader {
       else if (first === HASH && this.settings.allowComments)
         while (input.at < to && bytes[input.at] !== LF) input.at++;
       else {
+        input.spend(this.targets.length);
         this.readLine();
         rows++;
       }

@@ -31,6 +31,7 @@ export class JsonPayload implements PayloadReader {
 
   private readRow(depth: number): number {
     if (this.cursor.peek() !== OPEN_OBJECT) throw this.cursor.unexpected('an object');
+    this.cursor.spend(this.object.cells);
     this.object.read(this.cursor, depth);
     return 1;
   }

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
 import { loadPemTls } from '../auth/pem-tls.js';
 import type { RedisSettings } from '../config/schema/redis.js';
@@ -11,7 +12,7 @@ const LONGEST_RECONNECT_MS = 2000;
 const KEEP_ALIVE_MS = 15_000;
 
 type Section = Exclude<RedisSettings, string>;
-type Options = Omit<RedisOptions, 'replyMapping'>;
+type Options = Omit<RedisOptions, 'replyMapping' | 'tls'> & { tls?: ConnectionOptions };
 
 function reconnectDelay(tries: number): number {
   return Math.min(100 * tries, LONGEST_RECONNECT_MS);
@@ -46,6 +47,8 @@ function serverOptions(section: Section): Options {
     // Older servers and proxies know no other.
     protocol: 2,
     keepAlive: KEEP_ALIVE_MS,
+    // A server that hangs must not hold up our exit.
+    disconnectTimeout: 100,
   };
 }
 
@@ -70,7 +73,7 @@ export function createClient(settings: RedisSettings, manner: Options): RedisCli
       dnsLookup: (host, done) => done(null, host),
     });
   }
-  return new Redis({
+  const single: Options = {
     ...options,
     retryStrategy: reconnectDelay,
     // A master that has become a replica: its name, or the Sentinels, now lead elsewhere.
@@ -86,5 +89,6 @@ export function createClient(settings: RedisSettings, manner: Options): RedisCli
       sentinelCommandTimeout: LONGEST_RECONNECT_MS,
       failoverDetector: true,
     }),
-  });
+  };
+  return new Redis(single);
 }

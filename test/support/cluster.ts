@@ -22,6 +22,7 @@ const PROGRAMS = {
   kerberos: ['krb5kdc', 'kdb5_util', 'kadmin.local', 'kinit'],
   chromium: ['chromium'],
   openssl: ['openssl'],
+  promtool: ['promtool'],
 };
 
 /** A server of the standard cluster, or programs on this machine. */

@@ -1,7 +1,7 @@
-import { userInfo } from 'node:os';
 import { invariant, SinkError } from '../base/errors.js';
 import type { Logger } from '../base/runtime.js';
 import type { Connector } from '../config/schema/connector.js';
+import { clientSettings } from '../storage/hadoop/client-settings.js';
 import { MetastoreClient } from './client.js';
 import { folderWithin, isOurLocation } from './location.js';
 import { changedTable, KEEP_STATISTICS, partitionOf, readPartition, readTable } from './objects.js';
@@ -119,11 +119,12 @@ export class Metastore {
 
 /** It connects at the first call, so a metastore that is away does not stop a job from starting. */
 export async function openMetastore(connector: Connector, log: Logger): Promise<Metastore> {
-  const { metastore, kerberos, user: sinkUser } = connector.sink;
+  const { sink } = connector;
+  const { metastore } = sink;
   invariant(metastore, 'The job names no metastore');
-  const login = metastore.kerberos ?? kerberos;
-  const principalsUser = metastore.principal && login?.principal?.split(/[/@]/)[0];
-  const user = principalsUser || sinkUser || process.env.HADOOP_USER_NAME || userInfo().username;
+  const hdfs = clientSettings(sink, sink.hadoopConfig ?? {}, process.env);
+  const login = metastore.kerberos ?? hdfs.kerberos;
+  const user = (metastore.principal && login.principal?.split(/[/@]/)[0]) || hdfs.user;
   const [name, database = 'default'] = metastore.table.toLowerCase().split('.').reverse();
   const client = new MetastoreClient({ ...metastore, kerberos: login }, user, log);
   return new Metastore(connector, client, new TableKeeper(client, { database, name }, { connector, user, log }));

@@ -23,9 +23,9 @@ export class ByteWriter {
     return this.buffer.length;
   }
 
-  /** Makes room for `count` more bytes. */
-  reserve(count: number): void {
-    if (this.length + count > this.buffer.length) this.grow(this.length + count);
+  /** Makes room for `count` more bytes. It grows past `usualLimit` only as far as it must. */
+  reserve(count: number, usualLimit?: number): void {
+    if (this.length + count > this.buffer.length) this.grow(this.length + count, usualLimit);
   }
 
   /** What was written, without a copy. It is valid until the next write. */
@@ -124,8 +124,8 @@ export class ByteWriter {
     this.varint64((low << 1) ^ sign, ((high << 1) | (low >>> 31)) ^ sign);
   }
 
-  private grow(needed: number): void {
-    const larger = Buffer.allocUnsafeSlow(Math.max(needed, this.buffer.length * 2));
+  private grow(needed: number, usualLimit: number = Number.POSITIVE_INFINITY): void {
+    const larger = Buffer.allocUnsafeSlow(Math.max(needed, Math.min(this.buffer.length * 2, usualLimit)));
     this.buffer.copy(larger, 0, 0, this.length);
     this.buffer = larger;
     this.view = viewOf(larger);

@@ -31,11 +31,11 @@ export const parquetOptions = z.strictObject({
         'which is smaller and has statistics. Finer digits than the unit are dropped.',
     ),
   shiftTimestamps: z
-    .boolean()
+    .union([z.boolean(), z.string()])
     .default(false)
     .describe(
-      "Read a TIMESTAMP as a wall time in the job's time zone and store it as UTC, as Flink does unless " +
-        '`parquet.utc-timezone` is set. When false, the wall time is stored unshifted.',
+      "Read a TIMESTAMP as a wall time in the job's time zone, or in the zone named here, and store it as UTC, as " +
+        'Flink does unless `parquet.utc-timezone` is set. When false, the wall time is stored unshifted.',
     ),
 });
 

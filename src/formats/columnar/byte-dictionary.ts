@@ -6,16 +6,18 @@ const FIRST_CAPACITY = 8;
 /** Differs between processes, so that no fixed set of values collides. Ids never depend on it. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 
+function mix(hash: number, word: number): number {
+  hash = Math.imul(hash ^ word, 0x9e3779b1);
+  return hash ^ (hash >>> 15);
+}
+
 function hashBytes(source: DataView, from: number, to: number): number {
   let hash = SEED ^ (to - from);
   let at = from;
-  for (; at + 4 <= to; at += 4) {
-    hash = Math.imul(hash ^ source.getInt32(at, true), 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
-  for (; at < to; at++) hash = Math.imul(hash ^ source.getUint8(at), 0x01000193);
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  return hash ^ (hash >>> 15);
+  for (; at + 4 <= to; at += 4) hash = mix(hash, source.getInt32(at, true));
+  let rest = 0;
+  for (; at < to; at++) rest = (rest << 8) | source.getUint8(at);
+  return mix(mix(hash, rest), 0);
 }
 
 /** Gives each distinct byte string an id, counted from 0 in the order first seen. Open addressing, no object a value. */
@@ -33,6 +35,36 @@ export class ByteDictionary {
 
   /** The id of `source[from..to]`, which is added if it is new. Make the view once for many calls, with `viewOf`. */
   intern(source: DataView, from: number, to: number): number {
+    const length = to - from;
+    return length >= 4 && length <= 16 ? this.internShort(source, from, length) : this.internAny(source, from, to);
+  }
+
+  /** Four words, which may overlap, cover 4 to 16 bytes with no loop whose length the CPU would have to guess. */
+  private internShort(source: DataView, from: number, length: number): number {
+    const last = length - 4;
+    const step = (length >> 3) << 2;
+    const a = source.getInt32(from, true);
+    const b = source.getInt32(from + step, true);
+    const c = source.getInt32(from + last - step, true);
+    const d = source.getInt32(from + last, true);
+    const hash = mix(mix(mix(mix(mix(SEED ^ length, a), b), c), d), 0);
+    const { slots, offsets } = this;
+    const { view } = this.values;
+    const mask = slots.length - 2;
+    let slot = hash & mask;
+    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      const id = slots[slot + 1] - 1;
+      if (slots[slot] !== hash) continue;
+      const own = offsets[id];
+      if (offsets[id + 1] - own !== length) continue;
+      const ends = (view.getInt32(own, true) ^ a) | (view.getInt32(own + last, true) ^ d);
+      const middle = (view.getInt32(own + step, true) ^ b) | (view.getInt32(own + last - step, true) ^ c);
+      if ((ends | middle) === 0) return id;
+    }
+    return this.add(slot, hash, source, from, from + length);
+  }
+
+  private internAny(source: DataView, from: number, to: number): number {
     const hash = hashBytes(source, from, to);
     const { slots } = this;
     const mask = slots.length - 2;
@@ -41,9 +73,7 @@ export class ByteDictionary {
       const id = slots[slot + 1] - 1;
       if (slots[slot] === hash && this.holds(id, source, from, to)) return id;
     }
-    slots[slot] = hash;
-    slots[slot + 1] = this.size + 1;
-    return this.add(source, from, to);
+    return this.add(slot, hash, source, from, to);
   }
 
   /** Forgets the values and keeps the memory. */
@@ -63,8 +93,10 @@ export class ByteDictionary {
     return true;
   }
 
-  private add(source: DataView, from: number, to: number): number {
-    const { values } = this;
+  private add(slot: number, hash: number, source: DataView, from: number, to: number): number {
+    const { values, slots } = this;
+    slots[slot] = hash;
+    slots[slot + 1] = this.size + 1;
     values.reserve(to - from);
     copyBytes(source, from, to, values.view, values.length);
     values.length += to - from;

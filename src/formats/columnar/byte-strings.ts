@@ -12,6 +12,25 @@ export function copyBytes(source: DataView, from: number, to: number, target: Da
   for (; from < to; from++, at++) target.setUint8(at, source.getUint8(from));
 }
 
+export const BLOCK_BYTES = 16;
+
+/**
+ * Like `copyBytes`, but it may run up to BLOCK_BYTES past the end, for which both views must have room.
+ * That spares the branches on a value's length, which a CPU cannot predict.
+ */
+export function copyBlocks(source: DataView, from: number, to: number, target: DataView, at: number): void {
+  if (to - from >= LONG_COPY) {
+    copyBytes(source, from, to, target, at);
+    return;
+  }
+  for (; from < to; from += BLOCK_BYTES, at += BLOCK_BYTES) {
+    target.setInt32(at, source.getInt32(from, true), true);
+    target.setInt32(at + 4, source.getInt32(from + 4, true), true);
+    target.setInt32(at + 8, source.getInt32(from + 8, true), true);
+    target.setInt32(at + 12, source.getInt32(from + 12, true), true);
+  }
+}
+
 /** Unsigned byte order, which for UTF-8 is the order of code points. Negative when `a` sorts first. */
 export function compareBytes(a: DataView, aFrom: number, aTo: number, b: DataView, bFrom: number, bTo: number): number {
   const common = Math.min(aTo - aFrom, bTo - bFrom);

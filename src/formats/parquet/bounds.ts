@@ -1,5 +1,6 @@
 import { viewOf } from '../../base/byte-writer.js';
 import { lowerBound, upperBound } from '../columnar/byte-strings.js';
+import { extremesOf } from './extremes.js';
 import type { Leaf } from './layout.js';
 import { PHYSICAL, type Statistics } from './metadata.js';
 import { endOfValue } from './plain.js';
@@ -17,8 +18,7 @@ function withZeroAs(sign: number, value: Buffer): Buffer {
 export class Bounds {
   /** Both, as PLAIN bytes, the least first. */
   private pair: Buffer | undefined;
-  /** Readers disagree on where NaN sorts, so a chunk that has one gets no bounds. */
-  private hasNaN = false;
+  private isOrdered = true;
 
   constructor(private readonly leaf: Leaf) {}
 
@@ -27,14 +27,16 @@ export class Bounds {
   }
 
   add(plainValues: Buffer): void {
-    const pair = this.extremesOf(plainValues);
-    if (pair !== undefined) this.pair = this.pair ? this.extremesOf(Buffer.concat([this.pair, pair])) : pair;
+    if (!this.isOrdered || plainValues.length === 0) return;
+    const pair = this.pairOf(plainValues);
+    this.pair = pair && this.pair ? this.pairOf(Buffer.concat([this.pair, pair])) : pair;
+    this.isOrdered = pair !== undefined;
   }
 
   statistics(nullCount: number): Statistics {
     const { pair } = this;
     const { plain, type } = this.leaf;
-    if (pair === undefined || this.hasNaN) return { nullCount };
+    if (pair === undefined) return { nullCount };
     const middle = endOfValue(plain, viewOf(pair), 0);
     const prefix = plain.physical === PHYSICAL.bytes ? plain.width : 0;
     const least = pair.subarray(prefix, middle);
@@ -48,19 +50,10 @@ export class Bounds {
     return { nullCount, min, max, minIsExact: min === least, maxIsExact: max === greatest };
   }
 
-  private extremesOf(values: Buffer): Buffer | undefined {
+  private pairOf(values: Buffer): Buffer | undefined {
     const { plain } = this.leaf;
-    const { compare } = plain;
-    if (compare === undefined || this.hasNaN || values.length === 0) return undefined;
     const view = viewOf(values);
-    let min = 0;
-    let max = 0;
-    for (let at = 0; at < values.length; at = endOfValue(plain, view, at)) {
-      const order = compare(view, at, max);
-      if (order > 0) max = at;
-      else if (Number.isNaN(order)) this.hasNaN = true;
-      else if (compare(view, at, min) < 0) min = at;
-    }
-    return Buffer.concat([min, max].map((at) => values.subarray(at, endOfValue(plain, view, at))));
+    const extremes = extremesOf(view, plain);
+    return extremes && Buffer.concat(extremes.map((at) => values.subarray(at, endOfValue(plain, view, at))));
   }
 }

@@ -1,10 +1,11 @@
 import { crc32 } from '@node-rs/crc32';
 import { ByteWriter } from '../../base/byte-writer.js';
 import type { Column, RowBatch } from '../../base/columns/index.js';
-import { MiB } from '../../base/limits.js';
+import { KiB, MiB } from '../../base/limits.js';
 import type { Codec } from '../../codec/index.js';
 import type { ParquetOptions } from '../../config/schema/parquet.js';
 import type { ByteDictionary } from '../columnar/byte-dictionary.js';
+import { BLOCK_BYTES } from '../columnar/byte-strings.js';
 import { Bounds } from './bounds.js';
 import { CODEC_IDS } from './compression.js';
 import { keep, tryDictionary, writeAsIds } from './dictionary.js';
@@ -22,8 +23,10 @@ export interface WriterOptions extends ParquetOptions {
 const OBJECT_BYTES = 900;
 /** The share of its size that a compressed page is taken to keep, until one has been compressed. */
 const FIRST_GUESS = 0.5;
+/** Up to this size, a page is copied to be one piece with its header. */
+const SMALL_PAGE_BYTES = 8 * KiB;
 
-const header = new ByteWriter();
+const framing = new ByteWriter();
 let shared = new ByteWriter();
 
 /** An empty buffer that all writers of a thread share. One huge page does not keep it huge. */
@@ -47,7 +50,7 @@ export class ChunkWriter {
   private readonly values = new ByteWriter();
   private readonly levels: Levels;
   private readonly bounds: Bounds;
-  private readonly pages: Buffer[] = [];
+  private readonly pieces: Uint8Array[] = [];
   private readonly encodings = new Set<number>([ENCODING.rle]);
   /** Set while pages use it. Once it is written, the rest of the chunk is PLAIN. */
   private dictionary: ByteDictionary | undefined;
@@ -78,18 +81,20 @@ export class ChunkWriter {
   }
 
   write(rows: RowBatch, from: number, to: number): void {
-    const chain = columnsOf(this.leaf, rows);
+    const { leaf, values } = this;
+    const chain = columnsOf(leaf, rows);
+    const column = chain[chain.length - 1];
     while (from < to) {
       const end = this.endOfFit(chain, from, to);
-      this.values.reserve(this.valueBytes(chain, from, end));
-      this.leaf.plain.write(this.values, chain[chain.length - 1], slotOf(chain, from), slotOf(chain, end));
+      values.reserve(this.valueBytes(chain, from, end) + BLOCK_BYTES, this.options.pageSize + BLOCK_BYTES);
+      values.length = leaf.plain.write(values.view, values.length, column, slotOf(chain, from), slotOf(chain, end));
       this.levels.add(chain, from, end);
       if (end < to) this.endPage(false);
       from = end;
     }
   }
 
-  finish(): { chunk: Chunk; pages: readonly Buffer[] } {
+  finish(): { chunk: Chunk; pieces: readonly Uint8Array[] } {
     this.endPage(true);
     this.endDictionary();
     const chunk: Chunk = {
@@ -103,7 +108,7 @@ export class ChunkWriter {
       dictionaryBytes: this.dictionaryBytes,
       statistics: this.bounds.statistics(this.nullCount),
     };
-    return { chunk, pages: this.pages };
+    return { chunk, pieces: this.pieces };
   }
 
   private get openBytes(): number {
@@ -133,15 +138,14 @@ export class ChunkWriter {
 
   private endPage(isLast: boolean): void {
     const { count, nullCount } = this.levels;
-    const { openBytes } = this;
+    const { openBytes, storedBytes } = this;
     this.levelCount += count;
     this.nullCount += nullCount;
     const body = scratch();
     this.levels.drainTo(body);
     const encoding = this.encodeValues(body, count - nullCount, isLast);
-    const page = this.store(body.written(), false, encoding, count);
-    this.pages.push(page);
-    this.ratio = page.length / openBytes;
+    this.pieces.push(...this.store(body.written(), false, encoding, count));
+    this.ratio = (this.storedBytes - storedBytes) / openBytes;
     this.values.length = 0;
     if (this.dictionary && this.dictionary.values.length >= this.options.dictionaryPageSize) this.endDictionary();
   }
@@ -154,7 +158,7 @@ export class ChunkWriter {
       return ENCODING.dictionary;
     }
     const isBoolean = plain.physical === PHYSICAL.boolean;
-    if (this.pages.length === 0 && this.options.dictionary && !isBoolean) {
+    if (this.pieces.length === 0 && this.options.dictionary && !isBoolean) {
       const trial = tryDictionary(body, plain, values, count);
       this.dictionary = trial === undefined || isLast ? trial : keep(trial, plain);
       if (trial !== undefined) return ENCODING.dictionary;
@@ -169,31 +173,27 @@ export class ChunkWriter {
     if (this.dictionary === undefined) return;
     const entries = this.dictionary.values.written();
     this.bounds.add(entries);
-    const page = this.store(entries, true, ENCODING.dictionary, this.dictionary.size);
-    this.pages.unshift(page);
-    this.dictionaryBytes = page.length;
+    const dataBytes = this.storedBytes;
+    this.pieces.unshift(...this.store(entries, true, ENCODING.dictionary, this.dictionary.size));
+    this.dictionaryBytes = this.storedBytes - dataBytes;
     this.dictionary = undefined;
   }
 
-  /** The page as it is stored: its header, then `body` compressed. */
-  private store(body: Buffer, isDictionary: boolean, encoding: number, count: number): Buffer {
+  /** The pieces of a page as it is stored: its header, then `body` compressed. */
+  private store(body: Buffer, isDictionary: boolean, encoding: number, count: number): Uint8Array[] {
     const stored = this.options.codec.compress(body);
     const rawBytes = body.length;
-    header.length = 0;
-    writePageHeader(header, {
-      isDictionary,
-      encoding,
-      count,
-      rawBytes,
-      storedBytes: stored.length,
-      crc: crc32(stored) | 0,
-    });
-    const page = Buffer.allocUnsafeSlow(header.length + stored.length);
-    page.set(header.written());
-    page.set(stored, header.length);
+    const crc = crc32(stored) | 0;
+    writePageHeader(framing, { isDictionary, encoding, count, rawBytes, storedBytes: stored.length, crc });
     this.encodings.add(encoding);
-    this.rawBytes += header.length + rawBytes;
-    this.storedBytes += page.length;
-    return page;
+    this.rawBytes += framing.length + rawBytes;
+    this.storedBytes += framing.length + stored.length;
+    if (stored.length > SMALL_PAGE_BYTES) {
+      // A view of a larger buffer would keep all of it alive, uncounted.
+      const isOwnMemory = stored !== body && stored.length === stored.buffer.byteLength;
+      return [framing.take(), isOwnMemory ? stored : new Uint8Array(stored)];
+    }
+    framing.bytes(stored);
+    return [framing.take()];
   }
 }

@@ -2,7 +2,7 @@ import { RowBatch } from '../../base/columns/index.js';
 import { invariant, SinkError } from '../../base/errors.js';
 import { MiB } from '../../base/limits.js';
 import { formatType, type Schema } from '../../base/sql-type.js';
-import { findZone, UTC } from '../../base/time/zone.js';
+import { requireZone, UTC } from '../../base/time/zone.js';
 import type { FormatSettings } from '../../config/schema/output-format.js';
 import type { FileFormat, InputFile } from '../format.js';
 import { codecIdOf, loadPageCodec } from './compression.js';
@@ -34,7 +34,8 @@ export async function createParquetFormat(
   timeZone: string,
 ): Promise<FileFormat> {
   const { timestamps, shiftTimestamps } = settings.parquet;
-  const zone = shiftTimestamps && findZone(timeZone) !== UTC ? timeZone : undefined;
+  const from = shiftTimestamps === true ? timeZone : shiftTimestamps || 'UTC';
+  const zone = requireZone(from, 'sink.parquet.shiftTimestamps') === UTC ? undefined : from;
   const layout = new Layout({ schema: schema.map(({ name, type }) => ({ name, type })), timestamps, zone });
   const codecId = codecIdOf(settings);
   const codec = await loadPageCodec(codecId);

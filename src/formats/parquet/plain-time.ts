@@ -2,7 +2,7 @@ import type { TimeColumn } from '../../base/columns/index.js';
 import { MILLIS_PER_DAY } from '../../base/time/calendar.js';
 import type { Zone } from '../../base/time/zone.js';
 import { PHYSICAL } from './metadata.js';
-import { compareInt32, compareInt64, type Plain } from './plain.js';
+import type { Plain } from './plain.js';
 
 export type TimeUnit = 'millis' | 'micros' | 'nanos';
 
@@ -25,13 +25,17 @@ function setTime(column: TimeColumn, slot: number, millis: number, nanos: number
 export const INT32_TIME: Plain<TimeColumn> = {
   physical: PHYSICAL.int32,
   width: 4,
-  write(out, { nulls, millis }, from, to) {
-    for (let i = from; i < to; i++) if (nulls[i] === 0) out.int32LE(millis[i]);
+  write(view, at, { nulls, millis }, from, to) {
+    for (let i = from; i < to; i++) {
+      if (nulls[i] === 1) continue;
+      view.setInt32(at, millis[i], true);
+      at += 4;
+    }
+    return at;
   },
   read(input, column, slot) {
     setTime(column, slot, input.int32LE(), 0, undefined);
   },
-  compare: compareInt32,
 };
 
 /** A count of units. It can pass 2^53, so each of its words is scaled apart. */
@@ -41,14 +45,17 @@ export function int64Time(unit: TimeUnit, zone?: Zone): Plain<TimeColumn> {
   return {
     physical: PHYSICAL.int64,
     width: 8,
-    write(out, { nulls, millis, nanos }, from, to) {
+    write(view, at, { nulls, millis, nanos }, from, to) {
       for (let i = from; i < to; i++) {
         if (nulls[i] === 1) continue;
         const stored = shifted(millis[i], zone);
         const high = Math.floor(stored / WORD);
         const low = (stored - high * WORD) * perMilli + Math.floor(nanos[i] / nanosPerUnit);
-        out.int64LE(low | 0, (high * perMilli + Math.floor(low / WORD)) | 0);
+        view.setInt32(at, low | 0, true);
+        view.setInt32(at + 4, (high * perMilli + Math.floor(low / WORD)) | 0, true);
+        at += 8;
       }
+      return at;
     },
     read(input, column, slot) {
       const low = input.int32LE() >>> 0;
@@ -57,7 +64,6 @@ export function int64Time(unit: TimeUnit, zone?: Zone): Plain<TimeColumn> {
       const rest = (high - highMillis * perMilli) * WORD + low;
       setTime(column, slot, highMillis * WORD + Math.floor(rest / perMilli), (rest % perMilli) * nanosPerUnit, zone);
     },
-    compare: compareInt64,
   };
 }
 
@@ -66,9 +72,7 @@ export function int96Time(zone?: Zone): Plain<TimeColumn> {
   return {
     physical: PHYSICAL.int96,
     width: 12,
-    write(out, { nulls, millis, nanos }, from, to) {
-      const { view } = out;
-      let at = out.length;
+    write(view, at, { nulls, millis, nanos }, from, to) {
       for (let i = from; i < to; i++) {
         if (nulls[i] === 1) continue;
         const stored = shifted(millis[i], zone);
@@ -79,7 +83,7 @@ export function int96Time(zone?: Zone): Plain<TimeColumn> {
         view.setInt32(at + 8, day + JULIAN_DAY_OF_EPOCH, true);
         at += 12;
       }
-      out.length = at;
+      return at;
     },
     read(input, column, slot) {
       const nanosOfDay = (input.int32LE() >>> 0) + input.int32LE() * WORD;

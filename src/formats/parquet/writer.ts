@@ -54,7 +54,7 @@ export class ParquetWriter implements FileWriter {
     const finished = this.columns.map((column) => column.finish());
     const chunks = finished.map(({ chunk }) => chunk);
     this.addGroup(this.groupRows, chunks);
-    for (const { pages } of finished) for (const page of pages) this.output.write(page);
+    for (const { pieces } of finished) for (const piece of pieces) this.output.write(piece);
     this.columns = [];
     this.groupRows = 0;
     this.groupHeldBytes = 0;

@@ -27,11 +27,15 @@ const member = (name: string, json: string): string => `${JSON.stringify(name)}:
 
 function partitionJson(text: string, type: SqlType | undefined): string {
   if (NULL_FOLDERS.includes(text)) return 'null';
+  // Flink names a DATE's folder by its epoch day.
+  if (type?.kind === 'DATE' && /^-?\d+$/.test(text)) return toJsonText(Number(text), type);
   return type && isBare(type) && JSON_LITERAL.test(text) ? text : JSON.stringify(text);
 }
 
 function partitionMembers({ folder, partitionSchema, tableSchema }: RowShape): string[] {
   return parsePartitionPath(folder).flatMap(({ key, value }) => {
+    // A bucketer's folders are not columns.
+    if (key === '') return [];
     const field = partitionSchema.find(({ name }) => name.toLowerCase() === key.toLowerCase());
     const name = field?.name ?? key;
     return tableSchema.some((column) => column.name === name) ? [] : [member(name, partitionJson(value, field?.type))];

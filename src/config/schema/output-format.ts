@@ -38,7 +38,9 @@ const csv = z.strictObject({
   quoteNullText: z
     .boolean()
     .default(true)
-    .describe('Quote a value that reads like a null, such as the empty string. Flink does not.'),
+    .describe(
+      'Quote a value that reads like a null, such as the empty string, or reject it where quotes cannot help. Flink does neither.',
+    ),
   arrayDelimiter: z.string().min(1).default(';').describe('Separates the items of an ARRAY or ROW field.'),
   scientificDecimals,
 });

@@ -8,8 +8,9 @@ import type {
   TimeColumn,
   WideIntColumn,
 } from '../../base/columns/index.js';
-import type { SqlType } from '../../base/sql-type.js';
-import { type CellEncoder, cell, typesWithin, unfit } from '../rows/cells.js';
+import type { Schema, SqlType } from '../../base/sql-type.js';
+import { type CellEncoder, cell, type RowEncoder, typesWithin, unfit } from '../rows/cells.js';
+import { bytesEncoder } from '../rows/copy.js';
 import { NANOS_PER_UNIT, unitOf } from './schema.js';
 
 /** The zigzag forms of a union's branches 0 and 1. */
@@ -20,18 +21,19 @@ function encodeInt({ values }: Int32Column, row: number, out: ByteWriter): void 
   out.zigzag64(values[row], values[row] >> 31);
 }
 
-function encodeBytes({ bytes, offsets }: BytesColumn, row: number, out: ByteWriter): void {
-  out.zigzag64(offsets[row + 1] - offsets[row], 0);
-  out.bytes(bytes, offsets[row], offsets[row + 1]);
-}
+const writeLength = (length: number, out: ByteWriter): void => out.zigzag64(length, 0);
 
 /** The shortest big-endian two's complement, as Java's BigInteger gives. */
 function encodeDecimal({ words, width }: WideIntColumn, row: number, out: ByteWriter): void {
-  const byteAt = (index: number): number => (words[row * width + (index >> 2)] << (24 - 8 * (index & 3))) >> 24;
+  const at = row * width;
   let top = 4 * width - 1;
-  while (top > 0 && byteAt(top) === byteAt(top - 1) >> 7) top--;
-  out.zigzag64(top + 1, 0);
-  for (let index = top; index >= 0; index--) out.byte(byteAt(index));
+  while (top > 0 && signedByte(words, at, top) === signedByte(words, at, top - 1) >> 7) top--;
+  writeLength(top + 1, out);
+  for (let index = top; index >= 0; index--) out.byte(signedByte(words, at, index));
+}
+
+function signedByte(words: Int32Array, at: number, index: number): number {
+  return (words[at + (index >> 2)] << (24 - 8 * (index & 3))) >> 24;
 }
 
 function timeEncoder(precision: number): CellEncoder<TimeColumn> {
@@ -60,9 +62,10 @@ function listEncoder(encodeItem: CellEncoder): CellEncoder<ListColumn> {
 }
 
 function entryEncoder(encodeValue: CellEncoder): CellEncoder<RowColumn> {
+  const encodeKey = bytesEncoder(writeLength);
   return ({ fields }, entry, out) => {
     if (fields[0].nulls[entry] === 1) throw unfit('holds a map with a null key, which Avro cannot store');
-    encodeBytes(fields[0] as BytesColumn, entry, out);
+    encodeKey(fields[0] as BytesColumn, entry, out);
     encodeValue(fields[1], entry, out);
   };
 }
@@ -86,7 +89,7 @@ function valueEncoder(type: SqlType): CellEncoder {
       return cell(encodeDecimal);
     case 'STRING':
     case 'BYTES':
-      return cell(encodeBytes);
+      return cell(bytesEncoder(writeLength));
     case 'TIME':
     case 'TIMESTAMP':
     case 'TIMESTAMP_LTZ':
@@ -96,10 +99,8 @@ function valueEncoder(type: SqlType): CellEncoder {
     case 'MAP':
       return cell(listEncoder(cell(entryEncoder(avroEncoder(type.value)))));
     case 'ROW': {
-      const encoders = type.fields.map((field) => avroEncoder(field.type));
-      return cell<RowColumn>(({ fields }, row, out) => {
-        for (let i = 0; i < encoders.length; i++) encoders[i](fields[i], row, out);
-      });
+      const encode = recordEncoder(type.fields);
+      return cell<RowColumn>(({ fields }, row, out) => encode(fields, row, out));
     }
   }
 }
@@ -111,6 +112,18 @@ export function avroEncoder(type: SqlType): CellEncoder {
     const isNull = column.nulls[row] === 1;
     out.byte(isNull ? NULL_BRANCH : VALUE_BRANCH);
     if (!isNull) encode(column, row, out);
+  };
+}
+
+/** The unions are written here, since a call through `avroEncoder` for each cell is slower. */
+export function recordEncoder(fields: Schema): RowEncoder {
+  const encoders = fields.map((field) => valueEncoder(field.type));
+  return (columns, row, out) => {
+    for (let i = 0; i < encoders.length; i++) {
+      const isNull = columns[i].nulls[row] === 1;
+      out.byte(isNull ? NULL_BRANCH : VALUE_BRANCH);
+      if (!isNull) encoders[i](columns[i], row, out);
+    }
   };
 }
 

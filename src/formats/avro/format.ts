@@ -3,11 +3,11 @@ import type { Schema } from '../../base/sql-type.js';
 import type { FormatSettings } from '../../config/schema/output-format.js';
 import type { DescribedFile } from '../detect.js';
 import type { FileFormat, InputFile } from '../format.js';
-import { dryRun, joinedFields } from '../rows/cells.js';
+import { dryRun } from '../rows/cells.js';
 import { containerFormat } from '../rows/container.js';
 import { FileCursor } from '../rows/file-cursor.js';
 import { avroContainer, type Metadata, readHeader } from './container.js';
-import { avroEncoder, mayBeUnfit } from './encode.js';
+import { avroEncoder, mayBeUnfit, recordEncoder } from './encode.js';
 import { avroSchemaOf } from './schema.js';
 
 /** Holds the columns' own names and types, since Avro has no TINYINT or VARCHAR and forbids some names. */
@@ -15,15 +15,14 @@ const COLUMNS_KEY = 'kafka-hdfs-sink.columns';
 const CODEC_NAMES: Record<string, string> = { none: 'null', zstd: 'zstandard' };
 
 async function avroFormat(schema: Schema, metadata: Metadata, blockBytes: number): Promise<FileFormat> {
-  const encoders = schema.map((field) => avroEncoder(field.type));
   return {
     suffix: '.avro',
     findUnfit: dryRun(
       schema,
-      encoders.map((encode, i) => (mayBeUnfit(schema[i].type) ? encode : undefined)),
+      schema.map(({ type }) => (mayBeUnfit(type) ? avroEncoder(type) : undefined)),
     ),
     ...containerFormat(schema, await avroContainer(metadata, blockBytes), {
-      encode: joinedFields(encoders, ''),
+      encode: recordEncoder(schema),
       loadDecoder: async () => (await import('./decode.js')).avroBlockDecoder(schema),
     }),
   };

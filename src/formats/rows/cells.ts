@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { ByteWriter } from '../../base/byte-writer.js';
 import type { Column } from '../../base/columns/index.js';
 import { hasCode, SinkError } from '../../base/errors.js';
@@ -19,7 +20,8 @@ export function joinedFields(encoders: readonly CellEncoder[], separator: string
   const between = Buffer.from(separator);
   return (columns, row, out) => {
     for (let i = 0; i < encoders.length; i++) {
-      if (i > 0) out.bytes(between);
+      if (i > 0 && between.length === 1) out.byte(between[0]);
+      else if (i > 0) out.bytes(between);
       encoders[i](columns[i], row, out);
     }
   };
@@ -30,11 +32,28 @@ export function unfit(problem: string): SinkError {
   return new SinkError('RECORD_BAD', problem);
 }
 
-/** Finds unfit rows by a dry run of the encoders. Columns that cannot be unfit have none. */
-export function dryRun(schema: Schema, encoders: readonly (CellEncoder | undefined)[]): FileFormat['findUnfit'] {
-  const suspects = encoders.flatMap((encode, index) => (encode ? [{ encode, index }] : []));
-  if (suspects.length === 0) return undefined;
+/** Whether a column is text with none of `marks` in it. A native search of all its bytes is far quicker than a dry run. */
+export function isPlainText(column: Column, marks: readonly string[], mustBeAscii = false): boolean {
+  if (column.layout !== 'bytes' || column.type.kind !== 'STRING') return false;
+  const text = column.bytes.subarray(0, column.offsets[column.length]);
+  return marks.every((mark) => mark === '' || !text.includes(mark)) && (!mustBeAscii || isAscii(text));
+}
+
+export function hasNulls({ nulls, length }: Column): boolean {
+  return nulls.subarray(0, length).includes(1);
+}
+
+/** Finds unfit rows by a dry run of the encoders. Columns that cannot be unfit have none; `isClear` spares more. */
+export function dryRun(
+  schema: Schema,
+  encoders: readonly (CellEncoder | undefined)[],
+  isClear: (column: Column) => boolean = () => false,
+): FileFormat['findUnfit'] {
+  const checked = encoders.flatMap((encode, index) => (encode ? [{ encode, index }] : []));
+  if (checked.length === 0) return undefined;
   return (rows) => {
+    const suspects = checked.filter(({ index }) => !isClear(rows.columns[index]));
+    if (suspects.length === 0) return [];
     const scratch = new ByteWriter();
     const found: UnfitRow[] = [];
     for (let row = 0; row < rows.length; row++) {

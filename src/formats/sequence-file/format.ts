@@ -5,8 +5,9 @@ import { SinkError } from '../../base/errors.js';
 import type { Schema } from '../../base/sql-type.js';
 import type { Compression, FormatSettings, HiveTextOptions } from '../../config/schema/output-format.js';
 import type { FileFormat } from '../format.js';
-import { type CellEncoder, dryRun, type RowEncoder, refuseTypes, unfit } from '../rows/cells.js';
+import { type CellEncoder, dryRun, hasNulls, type RowEncoder, refuseTypes, unfit } from '../rows/cells.js';
 import { containerFormat } from '../rows/container.js';
+import { createCopier } from '../rows/copy.js';
 import { hiveLines } from '../text/hive-text.js';
 import { sequenceFileContainer } from './container.js';
 import { recordEncoder, recordsOf } from './records.js';
@@ -41,8 +42,9 @@ function columnPairs(schema: Schema, keyOnly: boolean): Pairs {
   const keyColumn = keyOnly || schema.length === 2 ? 0 : undefined;
   const valueColumn = keyOnly ? undefined : schema.length - 1;
   const classOf = (index?: number): string => (index === undefined ? 'NullWritable' : writables[index].className);
+  const encoders = writables.map((writable) => writable.createEncoder());
   const encoderOf = (index?: number): RowEncoder =>
-    index === undefined ? () => {} : (columns, row, out) => writables[index].encode(columns[index], row, out);
+    index === undefined ? () => {} : (columns, row, out) => encoders[index](columns[index], row, out);
   return {
     keyClass: classOf(keyColumn),
     valueClass: classOf(valueColumn),
@@ -50,6 +52,7 @@ function columnPairs(schema: Schema, keyOnly: boolean): Pairs {
     findUnfit: dryRun(
       schema,
       schema.map(() => notNull),
+      (column) => !hasNulls(column),
     ),
     loadParser: async () => (key, value, rows) =>
       rows.pushRow(writables.map((writable, i) => writable.read(i === keyColumn ? key : value))),
@@ -59,13 +62,15 @@ function columnPairs(schema: Schema, keyOnly: boolean): Pairs {
 /** As Hive's STORED AS SEQUENCEFILE: an empty key, and the row's text as the value. */
 async function hivePairs(schema: Schema, options: HiveTextOptions): Promise<Pairs> {
   const { encode, findUnfit, charset, loadParser } = await hiveLines(schema, options);
-  const line = new ByteWriter();
+  const [line, copy] = [new ByteWriter(), createCopier()];
   const encodeValue: RowEncoder = (columns, row, out) => {
     line.length = 0;
     encode(columns, row, line);
-    const text = charset?.fromUtf8(line.written()) ?? line.written();
-    writeVint(text.length, out);
-    out.bytes(text);
+    const recoded = charset?.fromUtf8(line.written());
+    const { length } = recoded ?? line;
+    writeVint(length, out);
+    if (recoded) out.bytes(recoded);
+    else copy(line.buffer, 0, length, out);
   };
   return {
     keyClass: BYTES.className,

@@ -3,6 +3,7 @@ import { ByteWriter } from '../../base/byte-writer.js';
 import type { Codec } from '../../codec/index.js';
 import type { RowEncoder } from '../rows/cells.js';
 import type { Container, StoredBlock } from '../rows/container.js';
+import { createCopier } from '../rows/copy.js';
 import { MAX_BLOCK_BYTES } from '../rows/file-cursor.js';
 import { readVint, writeVint } from './vint.js';
 
@@ -70,11 +71,16 @@ export function compressedBlocks(codec: Codec): Packing {
     pack(data) {
       const parts = Array.from({ length: BLOCK_PARTS }, () => new ByteWriter());
       const [keyLengths, keys, valueLengths, values] = parts;
-      for (const [key, value] of recordsOf(data)) {
-        writeVint(key.length, keyLengths);
-        keys.bytes(key);
-        writeVint(value.length, valueLengths);
-        values.bytes(value);
+      const copy = createCopier();
+      values.reserve(data.length);
+      for (let at = 0; at < data.length; ) {
+        const keyAt = at + 8;
+        const valueAt = keyAt + data.readInt32BE(at + 4);
+        at = keyAt + data.readInt32BE(at);
+        writeVint(valueAt - keyAt, keyLengths);
+        copy(data, keyAt, valueAt, keys);
+        writeVint(at - valueAt, valueLengths);
+        copy(data, valueAt, at, values);
       }
       return joinParts(parts.map((part) => codec.compress(part.written())));
     },

@@ -14,7 +14,7 @@ import {
   unfit,
 } from '../rows/cells.js';
 import { type FieldQuoter, fieldQuoter } from './csv-quoting.js';
-import { collides, isBare, mayMixWithNumbers, scalarText } from './scalar-text.js';
+import { collides, holdsJust, isBare, markFinder, mayMixWithNumbers, scalarText } from './scalar-text.js';
 import { NEWLINE, textFormat, textParser } from './text-file.js';
 
 function objection(type: SqlType): string | undefined {
@@ -45,11 +45,17 @@ function csvText(type: SqlType, { scientificDecimals }: CsvOptions): CellEncoder
 /** One item of an ARRAY or ROW. Items have no quoting of their own. */
 function itemEncoder(type: SqlType, options: CsvOptions): CellEncoder {
   const encode = csvText(type, options);
+  const nullText = Buffer.from(options.nullLiteral);
+  const mayCollide = markFinder([options.arrayDelimiter]);
   return (column, row, out) => {
     const start = out.length;
-    if (column.nulls[row] === 1) out.text(options.nullLiteral);
+    const isNull = column.nulls[row] === 1;
+    if (isNull) out.bytes(nullText);
     else encode(column, row, out);
-    if (collides(out.written(start).toString(), options.arrayDelimiter)) {
+    if (!isNull && options.quoteNullText && holdsJust(nullText, out.buffer, start, out.length)) {
+      throw unfit(`has an item "${nullText}", which reads as null. Choose another \`sink.csv.nullLiteral\``);
+    }
+    if (mayCollide(out.buffer, start, out.length) && collides(out.written(start).toString(), options.arrayDelimiter)) {
       throw unfit(
         `has an item that runs into ${JSON.stringify(options.arrayDelimiter)}. See \`sink.csv.arrayDelimiter\``,
       );
@@ -61,10 +67,15 @@ function itemEncoder(type: SqlType, options: CsvOptions): CellEncoder {
 function textEncoder(type: SqlType, options: CsvOptions): CellEncoder {
   if (type.kind === 'ARRAY') {
     const encodeItem = itemEncoder(type.element, options);
+    const between = Buffer.from(options.arrayDelimiter);
     return cell<ListColumn>(({ offsets, elements }, row, out) => {
+      const start = out.length;
       for (let item = offsets[row]; item < offsets[row + 1]; item++) {
-        if (item > offsets[row]) out.text(options.arrayDelimiter);
+        if (item > offsets[row]) out.bytes(between);
         encodeItem(elements, item, out);
+      }
+      if (options.quoteNullText && out.length === start && offsets[row + 1] > offsets[row]) {
+        throw unfit('holds an array of one item with no text, which reads as an empty array');
       }
     });
   }

@@ -3,14 +3,21 @@ import type { ListColumn, RowColumn } from '../../base/columns/index.js';
 import type { SqlType } from '../../base/sql-type.js';
 import type { HiveTextOptions } from '../../config/schema/output-format.js';
 import { type CellEncoder, cell, isNested, joinedFields, unfit } from '../rows/cells.js';
-import { collides, holdsJust, scalarText, type TextStyle } from './scalar-text.js';
+import type { Copier } from '../rows/copy.js';
+import { writeScaled } from './digits.js';
+import { collides, holdsJust, markFinder, scalarText, type TextStyle, writeAscii } from './scalar-text.js';
 
 const SECOND_DIGITS = { shortest: () => 0, jdbc: () => 1, precision: (precision: number) => precision };
 const ESCAPED_AS: Record<string, string> = { '\n': 'n', '\r': 'r' };
 
-function signedList(bytes: Buffer): string {
-  return `[${new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length).join(', ')}]`;
-}
+const signedList: Copier = (bytes, from, to, out) => {
+  writeAscii('[', out);
+  for (let at = from; at < to; at++) {
+    if (at > from) writeAscii(', ', out);
+    writeScaled(bytes.readInt8(at), 0, out);
+  }
+  writeAscii(']', out);
+};
 
 /** Where a value stands: the level of its own separator, if it needs one, and the separators that would end it. */
 interface Place {
@@ -36,6 +43,13 @@ export class HiveEncoders {
     return this.nullable(type, { level: 1, enders: ['\n', '\r', this.separators[0]] });
   }
 
+  /** For values that are known to be fit and to need no escape. */
+  plainColumn(type: SqlType): CellEncoder {
+    const encode = scalarText(type, this.style);
+    const { nullText } = this;
+    return (column, row, out) => (column.nulls[row] === 1 ? out.bytes(nullText) : encode(column, row, out));
+  }
+
   private nullable(type: SqlType, place: Place): CellEncoder {
     const encode = isNested(type) ? this.nested(type, place) : this.scalar(type, place.enders);
     const { nullText } = this;
@@ -54,8 +68,7 @@ export class HiveEncoders {
     const encode = scalarText(type, this.style);
     const { escape: escapeCharacter } = this.options;
     const specials = escapeCharacter === undefined ? enders : [...enders, escapeCharacter];
-    const isSuspect = new Uint8Array(256);
-    for (const special of specials) isSuspect[Buffer.from(special)[0]] = 1;
+    const mayCollide = markFinder(specials);
     // Hive takes escapes out of strings only.
     const canEscape = type.kind === 'STRING' && escapeCharacter !== undefined;
     const advice = type.kind === 'STRING' ? 'Set `sink.hiveText.escape`' : 'Choose other delimiters';
@@ -74,10 +87,7 @@ export class HiveEncoders {
     return (column, row, out) => {
       const start = out.length;
       encode(column, row, out);
-      const { buffer, length } = out;
-      let suspect = 0;
-      for (let at = start; at < length; at++) suspect |= isSuspect[buffer[at]];
-      if (suspect !== 0) settle(start, out);
+      if (mayCollide(out.buffer, start, out.length)) settle(start, out);
     };
   }
 

@@ -2,7 +2,7 @@ import { SinkError } from '../../base/errors.js';
 import type { Schema, SqlType } from '../../base/sql-type.js';
 import type { FormatSettings, HiveTextOptions } from '../../config/schema/output-format.js';
 import type { FileFormat } from '../format.js';
-import { dryRun, joinedFields } from '../rows/cells.js';
+import { dryRun, isPlainText, joinedFields } from '../rows/cells.js';
 import { loadCharset } from './charset.js';
 import { HiveEncoders } from './hive-encode.js';
 import { separatorsOf } from './hive-layout.js';
@@ -27,15 +27,21 @@ export async function hiveLines(schema: Schema, options: HiveTextOptions): Promi
     });
   }
   const builder = new HiveEncoders(options, separators);
-  const encoders = schema.map((field) => builder.column(field.type));
-  const checks = encoders.map((encode, i) =>
-    isAlwaysFit(schema[i].type, options) ? undefined : (charset?.checked(encode) ?? encode),
+  const checked = schema.map(({ type }) => (isAlwaysFit(type, options) ? undefined : builder.column(type)));
+  // Without an escape, a string is written as it is or not at all, and `findUnfit` has seen to the second.
+  const encoders = schema.map(({ type }, i) =>
+    type.kind === 'STRING' && options.escape === undefined
+      ? builder.plainColumn(type)
+      : (checked[i] ?? builder.plainColumn(type)),
   );
+  const checks = checked.map((encode) => encode && (charset?.checked(encode) ?? encode));
+  // A delimiter of several characters can start within a value and end after it.
+  const marks = ['\n', '\r', [...options.delimiter][0], options.nullLiteral, options.escape ?? ''];
   return {
     suffix: '.txt',
     charset,
     encode: joinedFields(encoders, options.delimiter),
-    findUnfit: dryRun(schema, checks),
+    findUnfit: dryRun(schema, checks, (column) => isPlainText(column, marks, charset !== undefined)),
     loadParser: async () => textParser((await import('./hive-parse.js')).hiveParser(schema, options, separators)),
   };
 }

@@ -13,6 +13,7 @@ import {
   typesWithin,
   unfit,
 } from '../rows/cells.js';
+import { createCopier } from '../rows/copy.js';
 import { isBare, scalarText, type TextStyle, writeAscii } from './scalar-text.js';
 
 const [QUOTE, BACKSLASH, COMMA, COLON] = Buffer.from('"\\,:');
@@ -69,16 +70,20 @@ export class JsonEncoders {
   object(schema: Schema): RowEncoder {
     refuseTypes(schema, (type) => (type.kind === 'MAP' && isNested(type.key) ? "JSON's keys are text" : undefined));
     const { omitNulls } = this.options;
-    const names = schema.map((field) => Buffer.from(`${JSON.stringify(field.name)}:`));
-    const encoders = schema.map((field) => this.nullable(field.type));
+    const names = schema.map((field) => Buffer.from(`,${JSON.stringify(field.name)}:`));
+    const [allNames, copy] = [Buffer.concat(names), createCopier()];
+    const nameStarts = [0];
+    for (const name of names) nameStarts.push(nameStarts[nameStarts.length - 1] + name.length);
+    const encoders = schema.map((field) => this.value(field.type));
     return (columns, row, out) => {
       out.byte(OPEN_OBJECT);
       const start = out.length;
       for (let i = 0; i < encoders.length; i++) {
         if (omitNulls && columns[i].nulls[row] === 1) continue;
-        if (out.length > start) out.byte(COMMA);
-        out.bytes(names[i]);
-        encoders[i](columns[i], row, out);
+        // The first name goes without its comma.
+        copy(allNames, nameStarts[i] + (out.length > start ? 0 : 1), nameStarts[i + 1], out);
+        if (columns[i].nulls[row] === 1) writeAscii('null', out);
+        else encoders[i](columns[i], row, out);
       }
       out.byte(CLOSE_OBJECT);
     };

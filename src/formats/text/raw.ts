@@ -5,9 +5,14 @@ import type { Schema, SqlType } from '../../base/sql-type.js';
 import type { Value } from '../../base/value.js';
 import type { FormatSettings, RawOptions } from '../../config/schema/output-format.js';
 import type { FileFormat } from '../format.js';
-import { type CellEncoder, cell, dryRun, refuseTypes, unfit } from '../rows/cells.js';
+import { type CellEncoder, cell, dryRun, hasNulls, isPlainText, refuseTypes, unfit } from '../rows/cells.js';
+import { bytesEncoder } from '../rows/copy.js';
 import { loadCharset } from './charset.js';
-import { type LineFormat, NEWLINE, RETURN, textFormat } from './text-file.js';
+import { markFinder } from './scalar-text.js';
+
+import { type LineFormat, textFormat } from './text-file.js';
+
+const LINE_BREAKS = ['\n', '\r'];
 
 /** A number as its binary form. It is found by its width, since its bytes can be newlines. */
 interface Fixed {
@@ -53,13 +58,15 @@ function fixedValues({ width, set, get }: Fixed, options: RawOptions): RawValues
 }
 
 function byteValues(options: RawOptions): RawValues {
+  const copy = bytesEncoder();
+  const hasLineBreak = markFinder(LINE_BREAKS);
   return {
-    encode: cell<BytesColumn>(({ bytes, offsets }, row, out) => {
-      const value = bytes.subarray(offsets[row], offsets[row + 1]);
-      if (options.lineBreaks === 'reject' && (value.includes(NEWLINE) || value.includes(RETURN))) {
+    encode: cell<BytesColumn>((column, row, out) => {
+      const { bytes, offsets } = column;
+      if (options.lineBreaks === 'reject' && hasLineBreak(bytes, offsets[row], offsets[row + 1])) {
         throw unfit('holds a line break, so readers would see several rows. See `sink.raw.lineBreaks`');
       }
-      out.bytes(value);
+      copy(column, row, out);
     }),
     read: (bytes, from, to) => bytes.subarray(from, to),
   };
@@ -89,7 +96,12 @@ export async function createRawFormat(settings: FormatSettings, schema: Schema):
     suffix: kind === 'STRING' ? '.txt' : '.bin',
     charset,
     encode: (columns, row, out) => encode(columns[0], row, out),
-    findUnfit: dryRun(schema, [charset?.checked(encode) ?? encode]),
+    findUnfit: dryRun(
+      schema,
+      [charset?.checked(encode) ?? encode],
+      (column) =>
+        !hasNulls(column) && (number !== undefined || isPlainText(column, LINE_BREAKS, charset !== undefined)),
+    ),
     lineEnd: values.lineEnd,
     loadParser: async () => (bytes, from, to, rows) => rows.pushRow([values.read(bytes, from, to)]),
   });

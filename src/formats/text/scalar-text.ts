@@ -1,17 +1,12 @@
 import type { ByteWriter } from '../../base/byte-writer.js';
-import type {
-  BytesColumn,
-  Column,
-  Float64Column,
-  Int32Column,
-  TimeColumn,
-  WideIntColumn,
-} from '../../base/columns/index.js';
+import type { BytesColumn, Float64Column, Int32Column, TimeColumn, WideIntColumn } from '../../base/columns/index.js';
 import { invariant } from '../../base/errors.js';
-import { dateToText, decimalToText, doubleToText, floatToText, timeToText } from '../../base/render.js';
+import { dateToText, decimalToText, doubleToText, floatToText } from '../../base/render.js';
 import { formatType, type SqlType } from '../../base/sql-type.js';
 import { MILLIS_PER_DAY } from '../../base/time/calendar.js';
 import { type CellEncoder, cell } from '../rows/cells.js';
+import { bytesEncoder, type Copier } from '../rows/copy.js';
+import { MAX_SCALE, writeBase64, writeScaled, writeShortReal, writeTimeOfDay } from './digits.js';
 
 /** Where the text formats differ on a scalar. */
 export interface TextStyle {
@@ -23,7 +18,7 @@ export interface TextStyle {
   /** The fewest digits of a second that a timestamp shows. */
   readonly secondDigits?: (precision: number) => number;
   /** The default is base64. */
-  readonly binary?: (bytes: Buffer) => string;
+  readonly binary?: Copier;
 }
 
 /** Quicker than `ByteWriter.text` for the short text of numbers and times. */
@@ -37,6 +32,17 @@ export function writeAscii(text: string, out: ByteWriter): void {
 /** Whether a reader that looks for `separator` after `text` would find it too soon. */
 export function collides(text: string, separator: string): boolean {
   return (text + separator).indexOf(separator) < text.length;
+}
+
+/** Gives what says whether a range has the first byte of one of `marks`. Most text has none, and needs no closer look. */
+export function markFinder(marks: readonly string[]): (bytes: Buffer, from: number, to: number) => boolean {
+  const isFirstByte = new Uint8Array(256);
+  for (const mark of marks) isFirstByte[Buffer.from(mark)[0]] = 1;
+  return (bytes, from, to) => {
+    let found = 0;
+    for (let at = from; at < to; at++) found |= isFirstByte[bytes[at]];
+    return found !== 0;
+  };
 }
 
 export function holdsJust(text: Buffer, bytes: Buffer, from: number, to: number): boolean {
@@ -58,21 +64,46 @@ export function scientificText(unscaled: bigint, scale: number): string {
   return `${sign}${digits[0]}${fraction}E${exponent < 0 ? '' : '+'}${exponent}`;
 }
 
-function ascii<C extends Column>(textOf: (column: C, row: number) => string): CellEncoder {
-  return cell<C>((column, row, out) => writeAscii(textOf(column, row), out));
+/** The text of a day and what follows it. Rows that follow each other mostly share their day. */
+function dayWriter(after: string): (day: number, out: ByteWriter) => void {
+  let lastDay = Number.NaN;
+  let text = '';
+  return (day, out) => {
+    if (day !== lastDay) text = dateToText(day) + after;
+    lastDay = day;
+    writeAscii(text, out);
+  };
 }
 
 function timestampEncoder(minDigits: number, separator: string, suffix: string): CellEncoder<TimeColumn> {
-  // Rows that follow each other mostly share their day.
-  let lastDay = Number.NaN;
-  let dayText = '';
-  return ({ millis, nanos }, row, out) => {
-    const day = Math.floor(millis[row] / MILLIS_PER_DAY);
-    if (day !== lastDay) dayText = dateToText(day) + separator;
-    lastDay = day;
-    writeAscii(dayText, out);
-    writeAscii(timeToText({ millis: millis[row], nanos: nanos[row] }, minDigits), out);
-    writeAscii(suffix, out);
+  const writeDay = dayWriter(separator);
+  return (column, row, out) => {
+    writeDay(Math.floor(column.millis[row] / MILLIS_PER_DAY), out);
+    writeTimeOfDay(column, row, minDigits, out);
+    if (suffix !== '') writeAscii(suffix, out);
+  };
+}
+
+/** A BIGINT is a DECIMAL of scale 0. */
+function wideEncoder(scale: number, isScientific: boolean): CellEncoder<WideIntColumn> {
+  const textOf = isScientific ? scientificText : decimalToText;
+  return (column, row, out) => {
+    const { words, width } = column;
+    const at = row * width;
+    const sign = words[at + 1] >> 31;
+    const value = words[at + 1] * 2 ** 32 + (words[at] >>> 0);
+    const isShort = Math.abs(value) < 1e15 && (width === 2 || (words[at + 2] === sign && words[at + 3] === sign));
+    // Java's scientific form is the plain one unless it has a zero to drop, or is tiny.
+    const isPlain = !isScientific || (value % 10 !== 0 && scale <= 6);
+    if (isShort && isPlain && scale <= MAX_SCALE) writeScaled(value, scale, out);
+    else writeAscii(textOf(column.get(row) as bigint, scale), out);
+  };
+}
+
+function realEncoder(isFloat: boolean): CellEncoder<Float64Column> {
+  const textOf = isFloat ? floatToText : doubleToText;
+  return ({ values }, row, out) => {
+    if (!writeShortReal(values[row], isFloat, out)) writeAscii(textOf(values[row]), out);
   };
 }
 
@@ -80,31 +111,30 @@ function timestampEncoder(minDigits: number, separator: string, suffix: string):
 export function scalarText(type: SqlType, style: TextStyle): CellEncoder {
   switch (type.kind) {
     case 'BOOLEAN':
-      return ascii<Int32Column>(({ values }, row) => (values[row] === 1 ? 'true' : 'false'));
+      return cell<Int32Column>(({ values }, row, out) => writeAscii(values[row] === 1 ? 'true' : 'false', out));
     case 'TINYINT':
     case 'SMALLINT':
     case 'INT':
-      return ascii<Int32Column>(({ values }, row) => String(values[row]));
+      return cell<Int32Column>(({ values }, row, out) => writeScaled(values[row], 0, out));
     case 'BIGINT':
-      return ascii<WideIntColumn>(({ longs }, row) => longs[row].toString());
+      return cell(wideEncoder(0, false));
+    case 'DECIMAL':
+      return cell(wideEncoder(type.scale, style.scientificDecimals === true));
     case 'FLOAT':
-      return ascii<Float64Column>(({ values }, row) => floatToText(values[row]));
     case 'DOUBLE':
-      return ascii<Float64Column>(({ values }, row) => doubleToText(values[row]));
-    case 'DECIMAL': {
-      const textOf = style.scientificDecimals ? scientificText : decimalToText;
-      return ascii<WideIntColumn>((column, row) => textOf(column.get(row) as bigint, type.scale));
-    }
+      return cell(realEncoder(type.kind === 'FLOAT'));
     case 'STRING':
-      return cell<BytesColumn>(({ bytes, offsets }, row, out) => out.bytes(bytes, offsets[row], offsets[row + 1]));
+      return cell(bytesEncoder());
     case 'BYTES': {
-      const { binary = (bytes) => bytes.toString('base64') } = style;
-      return ascii<BytesColumn>(({ bytes, offsets }, row) => binary(bytes.subarray(offsets[row], offsets[row + 1])));
+      const { binary = writeBase64 } = style;
+      return cell<BytesColumn>(({ bytes, offsets }, row, out) => binary(bytes, offsets[row], offsets[row + 1], out));
     }
-    case 'DATE':
-      return ascii<Int32Column>(({ values }, row) => dateToText(values[row]));
+    case 'DATE': {
+      const writeDay = dayWriter('');
+      return cell<Int32Column>(({ values }, row, out) => writeDay(values[row], out));
+    }
     case 'TIME':
-      return ascii<TimeColumn>(({ millis, nanos }, row) => timeToText({ millis: millis[row], nanos: nanos[row] }));
+      return cell<TimeColumn>((column, row, out) => writeTimeOfDay(column, row, 0, out));
     case 'TIMESTAMP':
     case 'TIMESTAMP_LTZ': {
       const suffix = type.kind === 'TIMESTAMP' ? '' : (style.instantSuffix ?? '');

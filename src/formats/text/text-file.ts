@@ -10,7 +10,6 @@ import { FileCursor, MAX_BLOCK_BYTES, namingFile } from '../rows/file-cursor.js'
 import type { Charset } from './charset.js';
 
 export const NEWLINE = 0x0a;
-export const RETURN = 0x0d;
 
 /** Appends the row that spans `from` to `to`, without its newline. */
 export type LineParser = (bytes: Buffer, from: number, to: number, rows: RowBatch) => void;

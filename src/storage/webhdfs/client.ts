@@ -4,7 +4,9 @@ import type { DelegationTokens } from './delegation.js';
 import { answerError, networkError, refusedWith } from './errors.js';
 import { type Answer, type Connections, type Exchange, NetworkError, type Request } from './http.js';
 import type { NameNodes, Operation, OriginAnswer } from './name-nodes.js';
+import { addressesOf, redirectOf } from './redirect.js';
 
+const DATA_NODE_TRIES = 5;
 const INVALID_TOKEN = /^InvalidToken|^(Security|Authentication)Exception: .*InvalidToken/s;
 
 export interface Login {
@@ -12,13 +14,6 @@ export interface Login {
   readonly query: Query;
   /** Used once the server asks for Kerberos. */
   readonly tokens?: DelegationTokens;
-}
-
-/** A DataNode's or HttpFS's side of a read or an upload. */
-export interface Transfer {
-  readonly exchange: Exchange;
-  /** Puts a network failure of the exchange into our terms. */
-  guard<T>(step: Promise<T>): Promise<T>;
 }
 
 function asksForKerberos(answer: Answer): boolean {
@@ -44,7 +39,7 @@ export class WebHdfsClient {
   /** A request that was refused for its login was not carried out, so it is sent again with a new one. */
   async call(operation: Operation): Promise<OriginAnswer> {
     const send = (login: Query): Promise<OriginAnswer> =>
-      this.nameNodes.send({ ...operation, query: { ...operation.query, ...login } }, this.placeOf(operation.path));
+      this.nameNodes.send({ ...operation, login }, this.placeOf(operation.path));
     if (this.tokens === undefined) {
       const answer = await send(this.login.query);
       if (!asksForKerberos(answer) || this.login.tokens === undefined) return answer;
@@ -57,27 +52,40 @@ export class WebHdfsClient {
     return send({ delegation: await this.tokens.get() });
   }
 
-  /** Starts the request that a NameNode's redirect asks for. */
-  follow(redirect: OriginAnswer, path: string, request: Pick<Request, 'method' | 'headers'>): Transfer {
-    const place = this.placeOf(path);
-    // `URL` would tidy the path, and the server's own encoding must stay.
-    const [, origin, target] = /^(https?:\/\/[^/]+)(\/.*)$/.exec(redirect.headers.location ?? '') ?? [];
-    if (redirect.status !== 307 || !URL.canParse(origin)) throw answerError(redirect, place);
-    if (new URL(origin).protocol !== new URL(redirect.origin).protocol) {
-      throw new SinkError('STORAGE_FAILED', `${redirect.origin} sent us to ${new URL(origin).origin}`, {
-        place,
-        fix: 'The NameNode and the DataNodes must all use TLS, or none. Check dfs.http.policy and any proxy.',
+  /**
+   * Asks the NameNode, and runs `begin` on a request to the DataNode that it names. Any other answer of the NameNode is
+   * the result. A NameNode names a dead DataNode for ten more minutes, so one that cannot be reached is passed over.
+   */
+  async transfer<T>(
+    operation: Operation,
+    headers: Request['headers'],
+    begin: (exchange: Exchange) => Promise<T>,
+  ): Promise<T | Answer> {
+    const place = this.placeOf(operation.path);
+    const failures: [string, NetworkError][] = [];
+    while (failures.length < DATA_NODE_TRIES) {
+      const query = { ...operation.query, excludedatanodes: await addressesOf(failures.map(([origin]) => origin)) };
+      const answer = await this.call({ ...operation, query });
+      if (answer.status !== 307) {
+        if (failures.length === 0) return answer;
+        break;
+      }
+      const exchange = this.connections.start({
+        ...redirectOf(answer, place),
+        method: operation.method,
+        headers,
+        isTransfer: true,
       });
+      try {
+        return await begin(exchange);
+      } catch (error) {
+        if (!(error instanceof NetworkError)) throw error;
+        failures.push([exchange.origin, error]);
+        // An error with no code is our own abort.
+        if (error.mayHaveArrived || error.code === '') break;
+      }
     }
-    // Some releases leave characters outside ASCII unescaped, and a header arrives as Latin-1.
-    const escaped = target.replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, '0')}`);
-    return {
-      exchange: this.connections.start({ ...request, origin, target: escaped, isTransfer: true }),
-      guard: (step) =>
-        step.catch((error) => {
-          throw error instanceof NetworkError ? networkError([[origin, error]], 'DataNode', place) : error;
-        }),
-    };
+    throw networkError([...new Map(failures)], 'DataNode', place);
   }
 
   /** The error for a DataNode's answer. A token that was good at the NameNode has expired since, so trying again helps. */

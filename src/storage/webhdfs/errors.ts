@@ -14,11 +14,7 @@ const REMOTE_KINDS: readonly [RegExp, ErrorCode, string][] = [
     'Raise the quota or free space. A running job waits.',
   ],
   [/^SafeMode|in safe mode/, 'STORAGE_UNAVAILABLE', 'A running job waits. See: hdfs dfsadmin -safemode get'],
-  [
-    /^(Standby|Retriable)|StandbyException/,
-    'STORAGE_UNAVAILABLE',
-    'List every NameNode, and check that one is active.',
-  ],
+  [/^(Standby|Retriable)|StandbyException/, 'STORAGE_UNAVAILABLE', WAIT],
   [/^InvalidToken|InvalidToken: /, 'AUTH_FAILED', 'Give a current sink.delegationToken, or log in with sink.kerberos.'],
   [/^(Security|Authentication|Authorization)Exception/, 'AUTH_FAILED', 'Check sink.user or sink.kerberos.'],
   [
@@ -115,4 +111,14 @@ export function networkError(
     ? 'Check the host. For a nameservice, set HADOOP_CONF_DIR or sink.hadoopConfig.'
     : fixes[role];
   return new SinkError('STORAGE_UNAVAILABLE', message, { place, fix });
+}
+
+/** Every NameNode that could be reached refused, as a standby does. The active one may be among the others. */
+export function noneActive(refusal: Answer, failures: [string, NetworkError][], place: string): SinkError {
+  const others = failures.length > 0 ? `. ${networkError(failures, 'NameNode', place).message}` : '';
+  const cause = answerError(refusal, place).message.replace(/\.? Visit http\S+/, '');
+  return new SinkError('STORAGE_UNAVAILABLE', `No NameNode is active: ${cause}${others}`, {
+    place,
+    fix: 'List every NameNode, and check that one is active. A running job waits.',
+  });
 }

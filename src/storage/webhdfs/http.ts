@@ -6,6 +6,8 @@ import type { Socket } from 'node:net';
 const NAME_NODE_SOCKETS = 16;
 /** Below any server's own idle limit, so that we seldom send on a connection that it is closing. */
 const IDLE_MS = 4000;
+/** A host that is switched off says nothing, and there are others to try. */
+const CONNECT_MS = 10_000;
 
 export interface Answer {
   readonly status: number;
@@ -49,6 +51,7 @@ export class Exchange {
   private isConnected = false;
 
   constructor(
+    readonly origin: string,
     private readonly request: http.ClientRequest,
     private readonly timeoutMs: number,
   ) {
@@ -60,7 +63,8 @@ export class Exchange {
     this.answer = new Promise((resolve, reject) => {
       const fail = (error: Error): void => reject(new NetworkError(error, this.isConnected, request.reusedSocket));
       request.on('error', fail).on('timeout', () => {
-        fail(Object.assign(new Error(`no answer for ${timeoutMs / 1000} s`), { code: 'ETIMEDOUT' }));
+        const waited = this.isConnected ? timeoutMs : Math.min(timeoutMs, CONNECT_MS);
+        fail(Object.assign(new Error(`no answer for ${waited / 1000} s`), { code: 'ETIMEDOUT' }));
         request.destroy();
       });
       request.on('response', (response) => {
@@ -116,8 +120,14 @@ export class Connections {
   start({ method, origin, target, headers, isTransfer = false }: Request): Exchange {
     const url = new URL(origin);
     const agent = this.agentFor(url.protocol, isTransfer);
-    const request = http.request(url, { method, path: target, headers, agent, timeout: this.timeoutMs });
-    const exchange = new Exchange(request, this.timeoutMs);
+    const request = http.request(url, {
+      method,
+      path: target,
+      headers,
+      agent,
+      timeout: Math.min(this.timeoutMs, CONNECT_MS),
+    });
+    const exchange = new Exchange(origin, request, this.timeoutMs);
     if (this.isClosed) exchange.abort();
     return exchange;
   }

@@ -58,12 +58,8 @@ export class WebHdfsStorage implements Storage {
   async read(path: string, range?: { offset: number; length: number }): Promise<Buffer | undefined> {
     const absolute = under(this.root, path);
     return this.turns.run(async () => {
-      const first = await this.get(path, { op: 'OPEN', ...range });
-      let answer: Answer = first;
-      if (first.status === 307) {
-        const { exchange, guard } = this.client.follow(first, absolute, { method: 'GET' });
-        answer = await guard(exchange.end());
-      }
+      const open = { method: 'GET', path: absolute, query: { op: 'OPEN', ...range }, isRepeatable: true } as const;
+      const answer = await this.client.transfer(open, {}, (exchange) => exchange.end());
       // Any web server says 200. Only file data comes with this type.
       if (answer.status === 200 && /octet-stream/.test(answer.headers['content-type'] ?? '')) return answer.body;
       if (refusedWith(answer, MISSING)) return undefined;

@@ -59,6 +59,11 @@ export class Draft {
     this.origins.set(key, origin);
   }
 
+  /** What the user's file calls this very key. */
+  labelOf(key: string): string | undefined {
+    return this.origins.get(key)?.label;
+  }
+
   /** The origin of the key, or of the nearest section around it. */
   originOf(key: string): Origin | undefined {
     for (let end = key.length; end > 0; end = key.lastIndexOf('.', end - 1)) {

@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { BUILT_IN_POLICIES } from './cross-checks.js';
-import type { Connector } from './schema/connector.js';
 import { mapText, type TextSite } from './shape.js';
 
 function isLocalPath(text: string, { path, isPath }: TextSite): boolean {
@@ -11,6 +10,6 @@ function isLocalPath(text: string, { path, isPath }: TextSite): boolean {
 }
 
 /** Relative paths start at the job file's folder, so a job means the same wherever it is started from. */
-export function withAbsolutePaths(connector: Connector, folder: string): Connector {
+export function withAbsolutePaths<T extends object>(connector: T, folder: string): T {
   return mapText(connector, (text, site) => (isLocalPath(text, site) ? resolve(folder, text) : text));
 }

@@ -1,9 +1,11 @@
+import { SinkError } from '../base/errors.js';
 import { mapText, type TextSite } from './shape.js';
 
 const SECRET_NAME =
   /password|passwd|passphrase|secret|jaas|credential|token$|user[._-]?info|authorization|(private|api|access|keystore)[._-]?key$/i;
 /** These name a secret's kind or place, and are not one. */
-const ABOUT_A_SECRET = /[._-](source|provider|path|file|location|class|type)$/i;
+const ABOUT_A_SECRET =
+  /[._-](source|provider|path|file|location|class|type|protocol|mechanism|algorithm|service\.name|scope|url)$/i;
 /** Maps whose keys are columns or labels, so that one called `password` holds a type and no secret. */
 const NOT_PROPERTIES = /^(schema|labels|sink\.columns|sink\.partitionBy)\./;
 const URL_PASSWORD = /^([a-z][a-z0-9+.-]*:\/\/[^:/@]*:)(.+)(@[^@]*)$/is;
@@ -15,7 +17,8 @@ export function splitSecret(text: string, site: TextSite): [string, string, stri
   if (url) return [url[1], url[2], url[3]];
   const name = String(site.path.at(-1));
   const isProperty = site.inMap && !NOT_PROPERTIES.test(site.path.join('.'));
-  const namedSecret = isProperty && SECRET_NAME.test(name) && !ABOUT_A_SECRET.test(name);
+  if (isProperty && ABOUT_A_SECRET.test(name)) return undefined;
+  const namedSecret = isProperty && SECRET_NAME.test(name);
   // A secret URL without a password, as most Redis addresses are, hides nothing.
   const markedSecret = site.isSecret && !/^[a-z][a-z0-9+.-]*:\/\/[^@?]*$/i.test(text);
   return text !== '' && (namedSecret || markedSecret) ? ['', text, ''] : undefined;
@@ -46,4 +49,8 @@ export function secretsOf(connector: object): string[] {
 
 export function maskSecrets(text: string, secrets: readonly string[]): string {
   return secrets.reduce((masked, secret) => masked.replaceAll(secret, '***'), text);
+}
+
+export function withoutSecrets({ code, message, place, fix }: SinkError, secrets: readonly string[]): SinkError {
+  return new SinkError(code, maskSecrets(message, secrets), { place, fix: fix && maskSecrets(fix, secrets) });
 }

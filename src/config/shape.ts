@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isSettings } from './draft.js';
 import { connectorSchema } from './schema/connector.js';
 
-/** The part of JSON Schema that describes our keys, with our own two marks. */
+/** The part of JSON Schema that describes our keys, with our own three marks. */
 export interface Shape {
   type?: string | string[];
   description?: string;
@@ -17,13 +17,22 @@ export interface Shape {
   oneOf?: Shape[];
   path?: boolean;
   secret?: boolean;
+  quantity?: 'duration' | 'size';
 }
 
 let cached: Shape | undefined;
 
 /** The connector as users write it. Loading, messages, `convert` and the reference all read this. */
 export function connectorShape(): Shape {
-  cached ??= z.toJSONSchema(connectorSchema, { io: 'input', target: 'draft-7', unrepresentable: 'any' }) as Shape;
+  cached ??= z.toJSONSchema(connectorSchema, {
+    io: 'input',
+    target: 'draft-7',
+    unrepresentable: 'any',
+    // Zod leaves out the default of a key that holds a transform.
+    override: ({ zodSchema: { _zod }, jsonSchema }) => {
+      if (_zod.def.type === 'default') jsonSchema.default ??= _zod.def.defaultValue;
+    },
+  }) as Shape;
   return cached;
 }
 

@@ -26,13 +26,17 @@ const SYNTAX_FAULTS: Partial<Record<ErrorCode, [string, string]>> = {
 const PUNCTUATION = '{}[],:#';
 const HIDDEN = 0xfdd0;
 
+/** A line's indentation, dashes and key: all that comes before its value. */
+const LINE_START = /^[ \u00A0-]*(?:[\w.-]{1,200}:[ \u00A0]+)?/gm;
+
 function hideReferences(text: string): string {
   const hide = (char: string): string => String.fromCharCode(HIDDEN + PUNCTUATION.indexOf(char));
   return text.replace(REFERENCE, (reference) => reference.replace(/[{}[\],:#]/g, hide));
 }
 
 function reveal(text: string): string {
-  return text.replace(/[\uFDD0-\uFDD6]/g, (char) => PUNCTUATION[char.charCodeAt(0) - HIDDEN]);
+  const show = (char: string): string => PUNCTUATION[char.charCodeAt(0) - HIDDEN];
+  return text.replace(/\$\uFDD0[^\uFDD0\uFDD1]*\uFDD1?/g, (reference) => reference.replace(/[\uFDD0-\uFDD6]/g, show));
 }
 
 function tooDeep(file: JobText, offset: number): Error {
@@ -43,7 +47,7 @@ function tooDeep(file: JobText, offset: number): Error {
 function* boundedTokens(file: JobText): Generator<CST.Token> {
   const parser = new Parser();
   // No-break spaces come with text copied from web pages, and look like indentation.
-  const text = file.text.replace(/^[ \u00A0]+|(?<=[:-])\u00A0/gm, (spaces) => ' '.repeat(spaces.length));
+  const text = file.text.replace(LINE_START, (start) => start.replaceAll('\u00A0', ' '));
   let count = 0;
   for (const lexeme of new Lexer().lex(hideReferences(text))) {
     yield* parser.next(lexeme);
@@ -67,7 +71,8 @@ function treeOf(file: JobText, document: Document.Parsed, budget: { values: numb
       const key = convert(pair.key, offset, depth);
       if (key.kind !== 'scalar') throw file.error(key.offset, 'a key must be plain text', QUOTE_IT);
       const node = convert(pair.value, key.offset, depth);
-      if (key.text !== '<<') own.push({ name: key.text, offset: key.offset, node });
+      const merges = key.text === '<<' && file.text[key.offset] === '<';
+      if (!merges) own.push({ name: key.text, offset: key.offset, node });
       else {
         for (const source of node.kind === 'list' ? node.items : [node]) {
           if (source.kind !== 'map')

@@ -6,6 +6,7 @@ import { JobText, readText } from '../config/job-text.js';
 import { applyOverrides, type Overrides } from '../config/overrides.js';
 import { combineErrors, throwIfAny } from '../config/problems.js';
 import type { Connector, ConnectorInput } from '../config/schema/connector.js';
+import { maskSecrets, withoutSecrets } from '../config/secrets.js';
 import { type Environment, Variables } from '../config/variables.js';
 import { derivedName, processZone } from '../frontends/conventions.js';
 import { checkDraft, clashes } from './check.js';
@@ -31,7 +32,7 @@ const EXTENSIONS: Record<string, Language> = { '.yaml': 'yaml', '.yml': 'yaml', 
 function languageOf({ name, text }: JobText): Language {
   const named = EXTENSIONS[extname(name).toLowerCase()];
   if (named) return named;
-  const start = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|^[ \t]*(?:--|\/\/|#).*/gm, '').trimStart();
+  const start = text.replace(/\/\*[\s\S]*?(?:\*\/|(?![\s\S]))|^[ \t]*(?:--|\/\/|#).*/gm, '').trimStart();
   if (start.startsWith('{')) return 'json';
   return /^(create|set|insert|use|drop|begin|execute)\s/i.test(start) ? 'sql' : 'yaml';
 }
@@ -62,14 +63,22 @@ export async function readJob(path: string, options: LoadOptions = {}): Promise<
   const { env = process.env, params = {}, overrides = {} } = options;
   const folder = dirname(resolve(path));
   const variables = new Variables(params, env, folder);
-  const { drafts, notices, unnamed } = await readDrafts(new JobText(path, await readText(path)), variables, env);
+  const file = new JobText(path, await readText(path));
+  const { drafts, notices, unnamed } = await readDrafts(file, variables, env).catch((error: unknown) => {
+    throw error instanceof SinkError ? withoutSecrets(error, variables.secrets) : error;
+  });
   applyOverrides(drafts, overrides, env);
   for (const draft of unnamed ? drafts : []) draft.set('name', draft.get('name') ?? derivedName(draft));
   const checked = await Promise.all(drafts.map((draft) => checkDraft(draft, folder, variables.secrets)));
   throwIfAny(checked.flatMap(({ errors }) => errors ?? []));
   const connectors = checked.flatMap(({ connector }) => connector ?? []);
   throwIfAny(clashes(drafts, connectors));
-  return { connectors, notices: [...notices], drafts, fileSecrets: variables.secrets };
+  return {
+    connectors,
+    notices: notices.map((notice) => maskSecrets(notice, variables.secrets)),
+    drafts,
+    fileSecrets: variables.secrets,
+  };
 }
 
 /**

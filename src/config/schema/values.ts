@@ -19,7 +19,8 @@ const SIZE_UNITS: readonly [RegExp, number][] = [
 function parseQuantity(text: string, units: readonly [RegExp, number][]): number | undefined {
   const match = /^(\d+(?:\.\d+)?)\s*([a-z]*)$/.exec(text.trim().toLowerCase());
   const unit = match && units.find(([names]) => names.test(match[2]));
-  return match && unit ? Math.round(Number(match[1]) * unit[1]) : undefined;
+  const value = match && unit ? Math.round(Number(match[1]) * unit[1]) : undefined;
+  return Number.isFinite(value) ? value : undefined;
 }
 
 export function parseDuration(text: string): number | undefined {
@@ -39,7 +40,9 @@ function quantity(parse: (text: string) => number | undefined, expected: string)
 }
 
 /** Milliseconds. Give a default with `.prefault('10s')`, so that the reference shows it as typed. */
-export const duration = quantity(parseDuration, 'a duration such as 500ms, 10s, 5min, 1h or 2d');
+export const duration = quantity(parseDuration, 'a duration such as 500ms, 10s, 5min, 1h or 2d').meta({
+  quantity: 'duration',
+});
 
 /** Bytes. */
-export const size = quantity(parseSize, 'a size such as 64KB, 128MB or 1GB');
+export const size = quantity(parseSize, 'a size such as 64KB, 128MB or 1GB').meta({ quantity: 'size' });

@@ -20,6 +20,11 @@ export function processZone(env: Environment): string {
   return !zone || /^(Etc\/)?(UTC|UCT|GMT|Zulu|Universal|Unknown)0?$/.test(zone) ? 'UTC' : zone;
 }
 
+/** The peers store a Parquet timestamp shifted by their JVM's zone, whatever the session's is. */
+export function shiftTimestamps(draft: Draft, zone: string): void {
+  if (zone !== 'UTC') draft.set('sink.parquet.shiftTimestamps', draft.get('timeZone') === zone || zone);
+}
+
 /** The same for every replica and restart, whichever scheme and port reach the table, and in any order of topics. */
 export function derivedName(draft: Draft): string {
   const table = String(draft.get('sink.path'))

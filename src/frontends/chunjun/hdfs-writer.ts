@@ -1,5 +1,5 @@
 import type { Draft } from '../../config/draft.js';
-import { setParallelism } from '../conventions.js';
+import { setParallelism, shiftTimestamps } from '../conventions.js';
 import { flag, javaText, number, type Options, oneOf } from '../options.js';
 
 export type FileType = 'text' | 'orc' | 'parquet';
@@ -90,7 +90,7 @@ function readFormat(options: Options, dialect: Dialect, draft: Draft, processZon
   if (fileType === 'parquet') {
     options.copy(parquetKeys[0], draft, 'sink.parquet.dictionary', flag);
     for (const key of parquetKeys.slice(1)) options.copy(key, draft, 'sink.parquet.rowGroupSize', number);
-    if (processZone !== 'UTC') draft.set('sink.parquet.shiftTimestamps', processZone);
+    shiftTimestamps(draft, processZone);
   } else options.tuning(...parquetKeys);
   return fileType;
 }
@@ -118,12 +118,14 @@ const NO_END_MARKER = 'Remove it. To mark finished data, run convert and add sin
 /** The parameters of a JSON job's `hdfswriter`, less its columns. */
 export function readHdfsParameters(options: Options, draft: Draft, processZone: string): FileType {
   options.only('finishedFileName', [''], NO_END_MARKER);
+  // ChunJun's HDFS writer declares these and never reads them.
+  options.tuning('suffix', 'fromLine');
   return readWriter(options, JSON_DIALECT, draft, processZone);
 }
 
 /** The options of an `hdfs-x` table. */
 export function readHdfsTable(options: Options, draft: Draft, processZone: string): void {
-  options.only('sink.commit.finished-file-name', [''], NO_END_MARKER);
+  options.only('sink.commit.finished-file.name', [''], NO_END_MARKER);
   readWriter(options, SQL_DIALECT, draft, processZone);
   setParallelism(draft, options.take('sink.parallelism'), options.notices);
   options.tuning('scan.parallelism');

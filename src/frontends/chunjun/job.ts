@@ -26,7 +26,10 @@ function flatten(file: JobText, root: MapNode, variables: Variables): Option[] {
 }
 
 /** Keys that every reader and writer has, and that steer only ChunJun's own buffers and metrics. */
-const COMMON_TUNING = ['parallelism', 'batchSize', 'flushIntervalMills', 'semantic', 'checkFormat'];
+const COMMON_TUNING = [
+  ...['parallelism', 'batchSize', 'flushIntervalMills', 'semantic', 'checkFormat', 'rowSizeCalculatorType'],
+  /^(metric(Plugin|Props)|dirtyData|error(Record|Percentage)$)/,
+];
 
 function parametersOf(job: Options, role: string, names: readonly string[]): Options {
   const operator = job.under(`${role}.`);
@@ -62,6 +65,7 @@ export function readChunJunJob(file: JobText, root: MapNode, variables: Variable
   if (step)
     throw refusal(step[1], 'this step is not supported', 'Write the job in SQL, with kafka-x and hdfs-x tables.');
 
+  draft.set('timeZone', processZone);
   const reader = parametersOf(job, 'reader', ['kafkareader', 'kafkasource']);
   const writer = parametersOf(job, 'writer', ['hdfswriter', 'hdfssink']);
   readColumns(reader, writer, readHdfsParameters(writer, draft, processZone), draft);
@@ -69,7 +73,6 @@ export function readChunJunJob(file: JobText, root: MapNode, variables: Variable
   readSetting(job.under('setting.'), draft);
   job.finish();
 
-  draft.set('timeZone', processZone);
   if (processZone !== 'UTC') notices.add(`Times use this process's zone, ${processZone}, as ChunJun uses its JVM's.`);
   return { drafts: [draft], notices: notices.list(), unnamed: true };
 }

@@ -47,5 +47,5 @@ export function readKafkaParameters(options: Options, draft: Draft): void {
   const fix = 'Remove it. For change events, use a SQL or YAML job with debezium-json or canal-json.';
   options.only('deserialization', ['default', ''], fix);
   for (const key of ['pavingData', 'split']) options.only(key, ['false'], fix);
-  options.tuning('blankIgnore');
+  options.tuning('blankIgnore', 'nullReplaceNotExistsField', /^deserializationProperties\./);
 }

@@ -8,7 +8,7 @@ import { readPartitionCommit } from './partition-commit.js';
 /** Flink ends a file of these at every checkpoint. */
 const BULK_FORMATS = ['parquet', 'orc', 'avro', 'csv'];
 
-/** Rows are held back only when the job asks for files of some age, for compaction, or for text files of some size. */
+/** Flink keeps other files open until they roll. A bulk format holds rows only if the job asks for an age or compaction. */
 function readRolling(options: Options, format: string, { draft, notices }: Context): void {
   const policy = options.under('sink.rolling-policy.');
   const size = policy.copy('file-size', draft, 'sink.rolling.fileSize');
@@ -22,8 +22,8 @@ function readRolling(options: Options, format: string, { draft, notices }: Conte
     options.copy('compaction.file-size', draft, 'sink.compaction.fileSize');
   } else options.tuning('compaction.file-size');
 
-  if (!compacts && !BULK_FORMATS.includes(format)) return;
-  if (compacts || rollover || inactivity) {
+  if (!compacts && !BULK_FORMATS.includes(format)) draft.set('sink.rolling', draft.get('sink.rolling') ?? {});
+  else if (compacts || rollover || inactivity) {
     notices.add(
       `Files are merged across checkpoints, so rows show when their file is full, ${age} old or sealed; Flink shows ` +
         "them at each checkpoint. For fresher rows, lower 'sink.rolling-policy.rollover-interval'.",

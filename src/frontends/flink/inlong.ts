@@ -17,5 +17,6 @@ export function readInlongKeys(options: Options, draft: Draft): void {
   // Bad records are kept in the table's own .rejects folder, wherever InLong would have sent them.
   if (options.take('dirty.ignore')?.value.toLowerCase() === 'true') draft.set('onBadRecord', 'reject');
   options.tuning(/^dirty\./);
-  options.only('sink.ignore.changelog', ['false'], "Remove it, and use the 'debezium-json' or 'canal-json' format.");
+  // It lets change events into plain files, which the INSERT refuses. With any other source it does nothing.
+  options.tuning('sink.ignore.changelog');
 }

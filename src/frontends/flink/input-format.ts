@@ -36,6 +36,11 @@ const json: FormatReader = (options, draft, section) => {
   options.tuning('map-null-key.mode', 'map-null-key.literal', 'decode.json-parser.enabled', /^encode\./);
 };
 
+const canal: FormatReader = (options, draft, section) => {
+  json(options, draft, section);
+  options.copyAll(draft, 'source.canal', { 'database.include': 'database', 'table.include': 'table' });
+};
+
 function confluentAvro(options: Options, draft: Draft, section: string): void {
   const registry = `${section}.avro.registry`;
   for (const keys of [options.under('schema-registry.'), options]) {
@@ -81,16 +86,17 @@ const FORMATS: Record<string, FormatReader> = {
     json(options, draft, section);
     options.copy('schema-include', draft, 'source.debezium.schemaInclude', flag);
   },
-  'canal-json': (options, draft, section) => {
-    json(options, draft, section);
-    options.copyAll(draft, 'source.canal', { 'database.include': 'database', 'table.include': 'table' });
-  },
+  'canal-json': canal,
+  'canal-json-inlong': canal,
 };
+
+/** Formats that are one of ours under another name. Their keys start with that name. */
+const ALIASES: Record<string, string> = { 'avro-confluent': 'avro', 'canal-json-inlong': 'canal-json' };
 
 function readPayload(options: Options, prefix: string, draft: Draft, section: string): void {
   const option = options.require(`${prefix}format`, 'json');
   const format = oneOf(Object.keys(FORMATS))(option);
-  draft.set(`${section}.format`, format === 'avro-confluent' ? 'avro' : format, option);
+  draft.set(`${section}.format`, ALIASES[format] ?? format, option);
   FORMATS[format](options.under(`${prefix}${format}.`), draft, section);
 }
 

@@ -12,7 +12,7 @@ import { type Assignment, assign, castStatics, notNullConditions, project, setFi
 import { dropsNullRows, readSession } from './session.js';
 import type { Insert, Table } from './statements.js';
 
-export const FILE_CONNECTORS = ['filesystem', 'filesystem-inlong', 'hdfs-x'];
+export const FILE_CONNECTORS = ['filesystem', 'filesystem-inlong', 'filesystem-x', 'hdfs-x'];
 
 const CHANGE_FORMATS: readonly unknown[] = ['debezium-json', 'canal-json'];
 

@@ -76,6 +76,7 @@ export function readSqlJob(file: JobText, variables: Variables, processZone: str
     return runScript(script, processZone);
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
-    throw new SinkError('CONFIG_INVALID', error.message, { place: script.place(error.span), fix: error.fix });
+    const fix = error.fix ?? 'Correct the SQL here. docs/migration.md lists the statements that are read.';
+    throw new SinkError('CONFIG_INVALID', error.message, { place: script.place(error.span), fix });
   }
 }

@@ -1,3 +1,4 @@
+import { shiftTimestamps } from '../conventions.js';
 import { flag, listOf, number, type Options, oneOf } from '../options.js';
 import type { Context } from './context.js';
 import { RAW_KEYS, readCsvDialect, timestampStandard } from './input-format.js';
@@ -17,11 +18,11 @@ const parquet: FormatReader = (options, { draft, processZone }) => {
     'dictionary.page.size': 'parquet.dictionaryPageSize',
     'enable.dictionary': ['parquet.dictionary', flag],
   });
+  if (options.take('compression')?.value.trim().toLowerCase() === 'lz4_raw')
+    draft.set('sink.parquet.lz4Framing', 'raw');
   const unit = options.read('timestamp.time.unit', oneOf(['millis', 'micros', 'nanos'])) ?? 'micros';
   if (options.read('write.int64.timestamp', flag)) draft.set('sink.parquet.timestamps', unit);
-  // Flink shifts by its JVM's zone, whatever the session's is.
-  if (!options.read('utc-timezone', flag) && processZone !== 'UTC')
-    draft.set('sink.parquet.shiftTimestamps', processZone);
+  if (!options.read('utc-timezone', flag)) shiftTimestamps(draft, processZone);
   options.tuning(/^(writer|page|memory|bloom|statistics|columnindex|compression\.codec)\./, 'validation', 'batch-size');
 };
 

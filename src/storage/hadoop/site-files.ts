@@ -18,11 +18,18 @@ function childElements(element: XmlElement): XmlElement[] {
   return element.children.filter((child): child is XmlElement => child.type === 'element');
 }
 
+/** XML names its own encoding, by a byte order mark or in its first line. */
+function xmlText(bytes: Buffer): string {
+  const marked = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
+  const declared = /^<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(bytes.toString('latin1', 0, 100))?.[1];
+  return new TextDecoder(marked ?? declared).decode(bytes);
+}
+
 async function readSiteFile(file: string, depth: number): Promise<[string, string][]> {
   if (depth > MAX_DEPTH) throw badSiteFile(`${file} includes itself`, 'Remove the circle of xi:include.');
   const { parseXml } = await import('@rgrove/parse-xml');
-  const root = await readFile(file, 'utf8')
-    .then((text) => parseXml(text).root as XmlElement)
+  const root = await readFile(file)
+    .then((bytes) => parseXml(xmlText(bytes)).root as XmlElement)
     .catch((error) => {
       throw badSiteFile(`Cannot read ${file}: ${messageOf(error).split('\n')[0]}`, "Copy the cluster's file again.");
     });

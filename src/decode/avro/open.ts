@@ -8,6 +8,7 @@ import type { Part } from '../open-payload.js';
 import { AvroPayload, ConfluentPayload, type Resolution } from '../payloads/avro.js';
 import type { PayloadReader } from '../payloads/payload.js';
 import { describeMisfit, findMisfit } from './plan.js';
+import { promote } from './promotion.js';
 import { Registry, readSettingFile } from './registry.js';
 import { type AvroType, parseAvroSchema } from './schema.js';
 import { columnsOf, writerOf } from './sql-types.js';
@@ -67,7 +68,7 @@ export async function resolveAvroColumns(connector: Connector, known: Schema | u
   const kept = (known ?? []).flatMap(
     (field) => listed.find(({ name }) => name === field.name) ?? unlisted(connector, [field]),
   );
-  return widest(kept, [...latest, ...listed]);
+  return widest(kept, [...promote(latest, kept), ...listed]);
 }
 
 function following(connector: Connector, registry: Registry): Resolution {

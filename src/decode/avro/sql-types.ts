@@ -4,7 +4,10 @@ import type { Field, Schema, SqlType } from '../../base/sql-type.js';
 import { type AvroField, type AvroType, branchesOf, counterpart, readerField } from './schema.js';
 
 const STRING: SqlType = { kind: 'STRING' };
+/** The type of a field that can hold nothing but null. It is known by its identity. */
+export const ONLY_NULL: SqlType = { kind: 'STRING' };
 const PLAIN: Partial<Record<AvroType['kind'], SqlType>> = {
+  null: ONLY_NULL,
   boolean: { kind: 'BOOLEAN' },
   int: { kind: 'INT' },
   long: { kind: 'BIGINT' },
@@ -73,7 +76,7 @@ const EMPTY_ROW: SqlType = { kind: 'ROW', fields: [{ name: 'empty', type: { kind
 
 /** A real choice of types is a ROW with a field for each, named after it. */
 function unionOf(fields: readonly Field[]): SqlType {
-  if (fields.length <= 1) return fields[0]?.type ?? STRING;
+  if (fields.length <= 1) return fields[0]?.type ?? ONLY_NULL;
   const kinds = fields.map(({ type }) => type.kind).sort();
   if (kinds.join() === 'BIGINT,INT') return { kind: 'BIGINT' };
   return kinds.join() === 'DOUBLE,FLOAT' ? { kind: 'DOUBLE' } : { kind: 'ROW', fields };

@@ -62,6 +62,12 @@ export class JsonCursor extends Input {
 
   /** Moves past white space, and returns the next byte or END. */
   peek(): number {
+    const { at } = this;
+    const byte = at < this.end ? this.bytes[at] : END;
+    return byte > 0x20 ? byte : this.skipSpace();
+  }
+
+  private skipSpace(): number {
     const { bytes, end } = this;
     for (let at = this.at; at < end; at++) {
       const byte = bytes[at];

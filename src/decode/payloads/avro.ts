@@ -3,6 +3,7 @@ import { compareSchemas, widest } from '../../base/schema-change.js';
 import type { Schema } from '../../base/sql-type.js';
 import { AvroCursor } from '../avro/cursor.js';
 import { planDatum, type RecordPlan } from '../avro/plan.js';
+import { promote } from '../avro/promotion.js';
 import { readDatum } from '../avro/reader.js';
 import type { Registry } from '../avro/registry.js';
 import type { AvroType } from '../avro/schema.js';
@@ -82,7 +83,7 @@ export class ConfluentPayload implements PayloadReader {
       }
       const reader = await this.resolution.reader();
       const needed = this.resolution.columnsFor?.(found.type, reader) ?? [];
-      const merged = widest(wider ?? targets, needed);
+      const merged = widest(wider ?? targets, promote(needed, wider ?? targets));
       if (compareSchemas(targets, merged).kind === 'same')
         writers.set(id, new AvroPayload(found.type, targets, reader));
       else wider = merged;

@@ -42,6 +42,8 @@ export class CsvPayload implements PayloadReader {
   private readonly field = new Input();
   private readonly copy = new ByteWriter();
   private quoted = false;
+  /** Whether the last field is the null literal as it stands, with its quotes and escapes still in. */
+  private spellsNull = false;
   private readonly delimiter: Buffer;
   private readonly itemDelimiter: Buffer;
   private readonly nullLiteral: Buffer | undefined;
@@ -70,9 +72,9 @@ export class CsvPayload implements PayloadReader {
     while (input.at < to) {
       const first = bytes[input.at];
       if (first === LF || first === CR) input.at++;
-      else if (first === HASH && this.settings.allowComments)
-        while (input.at < to && bytes[input.at] !== LF) input.at++;
-      else {
+      else if (first === HASH && this.settings.allowComments) {
+        while (input.at < to && bytes[input.at] !== LF && bytes[input.at] !== CR) input.at++;
+      } else {
         input.spend(this.targets.length);
         this.readLine();
         rows++;
@@ -92,10 +94,18 @@ export class CsvPayload implements PayloadReader {
     const { input, targets, field } = this;
     const from = input.at;
     let count = 0;
+    let misfit: BadValue | undefined;
     for (let more = true; more; count++) {
       more = this.scanField();
-      if (count < targets.length) this.append(targets[count], field.start, field.end);
+      try {
+        if (count < targets.length && !misfit) this.append(targets[count], field.start, field.end);
+      } catch (thrown) {
+        // A wrong number of fields is the better reason, as it points to the delimiter.
+        if (!(thrown instanceof BadValue)) throw thrown;
+        misfit = thrown;
+      }
     }
+    if (count === targets.length && misfit) throw misfit;
     if (count === targets.length) return;
     if (count > targets.length || !this.rules.nullOnError) {
       const line = excerpt(input.bytes, from, input.at);
@@ -113,6 +123,7 @@ export class CsvPayload implements PayloadReader {
     if (!this.quoted) while (at < end && stops[bytes[at]] === 0) at++;
     if (this.quoted || !this.endsField(at)) at = this.copyField(from);
     else this.field.open(bytes, from, at);
+    this.spellsNull = this.isNullLiteral(bytes, from, at);
     const more = startsWith(bytes, at, end, delimiter);
     input.at = more ? at + delimiter.length : at;
     return more;
@@ -158,15 +169,19 @@ export class CsvPayload implements PayloadReader {
     }
   }
 
-  /** An empty field is null for every type that has no empty value. Quotes keep a whole field from being null. */
+  private isNullLiteral(bytes: Buffer, from: number, to: number): boolean {
+    const { nullLiteral } = this;
+    return nullLiteral?.length === to - from && startsWith(bytes, from, to, nullLiteral);
+  }
+
+  /** A blank field is null for every type that has no empty value. Quotes or an escape keep a STRING from being null. */
   private isNull({ shape, name }: Target, from: number, to: number): boolean {
-    const { nullLiteral, field } = this;
-    if (nullLiteral?.length === to - from && startsWith(field.bytes, from, to, nullLiteral)) {
-      const isWholeField = from === field.start && to === field.end && name !== '';
-      if (!this.quoted || !isWholeField || this.rules.flink || shape !== 'string') return true;
-    }
-    if (from < to || shape === 'string' || shape === 'bytes' || shape === 'array') return false;
-    return !(shape === 'boolean' && this.rules.flink);
+    const { field, rules } = this;
+    const isWholeText = shape === 'string' && from === field.start && to === field.end && name !== '';
+    if (this.spellsNull || ((rules.flink || !isWholeText) && this.isNullLiteral(field.bytes, from, to))) return true;
+    if (shape === 'string' || shape === 'bytes' || shape === 'array') return false;
+    for (let at = from; at < to; at++) if (field.bytes[at] > 0x20) return false;
+    return !(shape === 'boolean' && rules.flink);
   }
 
   private appendItems(target: Target, from: number, to: number): void {

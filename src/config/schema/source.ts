@@ -94,6 +94,7 @@ const sasl = z.strictObject({
   principal: z.string().optional().describe('For GSSAPI, the principal to log in as.'),
   keytab: path("That principal's keytab. Without it the ticket cache is used."),
   ticketCache: z.string().optional().describe("For GSSAPI, a ticket cache other than the user's default."),
+  config: path("For GSSAPI, a krb5.conf other than the machine's."),
 });
 
 /** The keys of `source` that say where records come from. */

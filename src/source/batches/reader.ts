@@ -1,119 +1,54 @@
-import { hasCode, messageOf, SinkError } from '../../base/errors.js';
-import { KiB, MAX_BATCH_BYTES, MiB, RECORDS_PER_STEP } from '../../base/limits.js';
+import { KiB, RECORDS_PER_STEP } from '../../base/limits.js';
 import type { RecordHeader, Records } from '../../base/records.js';
 import { RecordSlots } from '../record-slots.js';
-import { inflate } from './compression.js';
-import {
-  ATTRIBUTES_AT,
-  COMPRESSION,
-  corruptBatch,
-  FIRST_TIMESTAMP_AT,
-  int64At,
-  LAST_OFFSET_DELTA_AT,
-  LEADER_EPOCH_AT,
-  LENGTH_AT,
-  LENGTH_ENDS_AT,
-  LOG_APPEND_TIME,
-  MAX_TIMESTAMP_AT,
-  placeOf,
-  RECORD_COUNT_AT,
-  RECORDS_AT,
-  viewOf,
-} from './layout.js';
+import { BatchCursor } from './cursor.js';
 import type { Scan } from './scan.js';
 import { VarintCursor } from './varints.js';
+import { Workspace } from './workspace.js';
 
-/** A compressed batch that inflates to no more than this is copied next to its neighbours, to share their step. */
-const SMALL_BATCH_BYTES = 64 * KiB;
-const GATHER_BYTES = 512 * KiB;
-
-/** A place in the records of one batch at a time. */
-class BatchCursor extends VarintCursor {
-  end = 0;
-  remaining = 0;
-  firstOffset = 0;
-  lastOffset = 0;
-  previousOffset = 0;
-  /** The base of the records' deltas, or with log-append time the time of them all. */
-  timestamp = 0;
-  isLogAppendTime = false;
-  leaderEpoch = 0;
-  private readonly view: DataView;
-
-  constructor(readonly scan: Scan) {
-    super(scan.bytes);
-    this.view = viewOf(scan.bytes);
-  }
-
-  open(start: number): void {
-    const { view } = this;
-    const attributes = view.getUint16(start + ATTRIBUTES_AT);
-    this.remaining = view.getInt32(start + RECORD_COUNT_AT);
-    this.firstOffset = int64At(view, start);
-    this.lastOffset = this.firstOffset + view.getInt32(start + LAST_OFFSET_DELTA_AT);
-    this.previousOffset = this.firstOffset - 1;
-    this.isLogAppendTime = (attributes & LOG_APPEND_TIME) !== 0;
-    this.timestamp = int64At(view, start + (this.isLogAppendTime ? MAX_TIMESTAMP_AT : FIRST_TIMESTAMP_AT));
-    this.leaderEpoch = view.getInt32(start + LEADER_EPOCH_AT);
-    this.point(this.scan.bytes, start + RECORDS_AT, start + LENGTH_ENDS_AT + view.getInt32(start + LENGTH_AT));
-    if (attributes & COMPRESSION) this.inflate(attributes & COMPRESSION);
-  }
-
-  point(bytes: Buffer, at: number, end: number): void {
-    this.bytes = bytes;
-    this.at = at;
-    this.end = end;
-  }
-
-  corrupt(reason: string): SinkError {
-    return corruptBatch(this.scan.request, this.firstOffset, reason);
-  }
-
-  private inflate(compression: number): void {
-    try {
-      const bytes = inflate(compression, this.bytes.subarray(this.at, this.end));
-      this.point(bytes, 0, bytes.length);
-    } catch (error) {
-      if (!hasCode(error, 'LIMIT_EXCEEDED')) throw this.corrupt(messageOf(error));
-      throw new SinkError('SOURCE_CORRUPT', `The record batch here inflates past ${MAX_BATCH_BYTES / MiB} MiB.`, {
-        place: placeOf(this.scan.request, this.firstOffset),
-        fix: "Lower its producer's batch size. To go on without it, delete up to its end with kafka-delete-records.sh and run `skip`.",
-      });
-    }
-  }
-}
+/** Compressed batches share a step until they fill this much, which is about what stays in the CPU's cache. */
+const GATHER_BYTES = 256 * KiB;
 
 /** Turns scanned batches into Records. Uncompressed keys and values stay where the socket put them. */
 export class BatchReader extends RecordSlots {
   private readonly leaderEpochs = new Int32Array(RECORDS_PER_STEP);
   private readonly logAppendTimes = new Uint8Array(RECORDS_PER_STEP);
-  private readonly gathered = Buffer.allocUnsafeSlow(GATHER_BYTES);
+  private spare: Workspace | undefined;
 
-  *read(scan: Scan): Generator<Records> {
+  read(scan: Scan): Iterable<Records> {
+    if (scan.batches.length === 0) return [];
+    return scan.compressions.size === 0 ? this.steps(scan) : this.inflatedSteps(scan);
+  }
+
+  private *inflatedSteps(scan: Scan): Generator<Records> {
+    // A caller that reads two partitions by turns gets a second one.
+    const workspace = this.spare ?? new Workspace();
+    this.spare = undefined;
+    workspace.clear();
+    try {
+      yield* this.steps(scan, workspace);
+    } finally {
+      this.spare = workspace;
+    }
+  }
+
+  private *steps(scan: Scan, workspace?: Workspace): Generator<Records> {
     const batch = new BatchCursor(scan);
-    let gatheredBytes = 0;
     this.reset(scan.request, scan.bytes);
     for (const start of scan.batches) {
-      batch.open(start);
-      const gathers =
-        batch.bytes !== scan.bytes && batch.end <= SMALL_BATCH_BYTES && batch.remaining <= RECORDS_PER_STEP;
-      const bytes = gathers ? this.gathered : batch.bytes;
-      // A gathered batch never spans two steps, as another partition may be read into the same space in between.
-      const overflows =
-        gathers && (gatheredBytes + batch.end > GATHER_BYTES || this.count + batch.remaining > RECORDS_PER_STEP);
-      if (bytes !== this.bytes || overflows) {
+      if (workspace && workspace.filled >= GATHER_BYTES) {
         if (this.count > 0) yield this;
-        this.reset(scan.request, bytes);
-        gatheredBytes = 0;
+        this.reset(scan.request, scan.bytes);
+        workspace.clear();
       }
-      if (gathers) {
-        bytes.set(batch.bytes, gatheredBytes);
-        batch.point(bytes, gatheredBytes, gatheredBytes + batch.end);
-        gatheredBytes = batch.end;
+      batch.open(start, workspace);
+      if (batch.bytes !== this.bytes) {
+        if (this.count > 0) yield this;
+        this.reset(scan.request, batch.bytes);
       }
       for (this.fill(batch); batch.remaining > 0; this.fill(batch)) {
         yield this;
-        this.reset(scan.request, bytes);
+        this.reset(scan.request, batch.bytes);
       }
       if (batch.at !== batch.end) throw batch.corrupt('it has bytes after its last record');
     }

@@ -62,6 +62,7 @@ class AbortedProducers {
 }
 
 const ABORT_MARKER = 0;
+const NO_COMPRESSIONS: ReadonlySet<number> = new Set();
 
 /** A control record's key is a version and a type, of two bytes each. Compaction may have removed the record. */
 function holdsAbortMarker(batch: Buffer): boolean {
@@ -75,28 +76,29 @@ function holdsAbortMarker(batch: Buffer): boolean {
   return keyLength >= 4 && batch.readInt16BE(cursor.at - keyLength + 2) === ABORT_MARKER;
 }
 
-/** Why the whole batch at `at` cannot be read, if it cannot. */
-function faultOf(view: DataView, at: number, end: number, request: FetchRequest): SinkError | undefined {
-  const corrupt = (reason: string): SinkError => corruptBatch(request, request.offset, reason);
-  if (end <= at + MAGIC_AT) return corrupt('its length is impossible');
-  const magic = view.getUint8(at + MAGIC_AT);
-  if (magic < 2) {
-    return new SinkError('SOURCE_CORRUPT', `These records are in message format v${magic}, from before Kafka 0.11.`, {
-      place: placeOf(request, request.offset),
-      fix: "Only v2 is read. Raise the topic's message.format.version and start past them, or copy them to a new topic.",
-    });
-  }
-  if (magic > 2) return corrupt(`its format is v${magic}`);
-  if (end < at + RECORDS_AT) return corrupt('its length is impossible');
-  const checked = new Uint8Array(view.buffer, view.byteOffset + at + ATTRIBUTES_AT, end - at - ATTRIBUTES_AT);
-  if (crc32c(checked) !== view.getUint32(at + CRC_AT)) return corrupt('its checksum is wrong');
-  if (!isKnownCompression(view.getUint16(at + ATTRIBUTES_AT) & COMPRESSION)) return corrupt('its codec is unknown');
+/** How the whole batch at `at` is damaged, if it is. */
+function damageOf(view: DataView, memory: Memory, at: number, end: number): string | undefined {
+  if (end < at + RECORDS_AT) return 'its length is impossible';
+  if (view.getUint8(at + MAGIC_AT) !== 2) return `its format is v${view.getUint8(at + MAGIC_AT)}`;
+  const checked = new Uint8Array(memory.buffer, memory.byteOffset + at + ATTRIBUTES_AT, end - at - ATTRIBUTES_AT);
+  if (crc32c(checked) !== view.getUint32(at + CRC_AT)) return 'its checksum is wrong';
+  if (!isKnownCompression(view.getUint16(at + ATTRIBUTES_AT) & COMPRESSION)) return 'its codec is unknown';
   const first = int64At(view, at);
   const lastDelta = view.getInt32(at + LAST_OFFSET_DELTA_AT);
-  if (first < 0 || lastDelta < 0 || !Number.isSafeInteger(first + lastDelta + 1)) {
-    return corrupt('its offsets are impossible');
-  }
-  return view.getInt32(at + RECORD_COUNT_AT) < 0 ? corrupt('its record count is negative') : undefined;
+  if (first < 0 || lastDelta < 0 || first + lastDelta >= Number.MAX_SAFE_INTEGER) return 'its offsets are impossible';
+  return view.getInt32(at + RECORD_COUNT_AT) < 0 ? 'its record count is negative' : undefined;
+}
+
+/** Read once for each scan, as the getters are slow beside a small batch. */
+type Memory = Pick<Buffer, 'buffer' | 'byteOffset'>;
+
+function unreadable(request: FetchRequest, batch: Buffer, damage: string): SinkError {
+  const magic = batch.at(MAGIC_AT) ?? 2;
+  if (magic >= 2) return corruptBatch(request, request.offset, damage);
+  return new SinkError('SOURCE_CORRUPT', `These records are in message format v${magic}, from before Kafka 0.11.`, {
+    place: placeOf(request, request.offset),
+    fix: "Only v2 is read. Raise the topic's message.format.version and start past them, or copy them to a new topic.",
+  });
 }
 
 /**
@@ -104,7 +106,9 @@ function faultOf(view: DataView, at: number, end: number, request: FetchRequest)
  * fetch. So is a damaged batch, unless it is the first: what comes before it can still land.
  */
 export function scanBatches(request: FetchRequest, bytes: Buffer, aborted: readonly AbortedTransaction[]): Scan {
+  if (bytes.length === 0) return { request, bytes, batches: [], compressions: NO_COMPRESSIONS, next: request.offset };
   const view = viewOf(bytes);
+  const memory = { buffer: bytes.buffer, byteOffset: bytes.byteOffset };
   const abortedProducers = new AbortedProducers(aborted);
   const stopAt = request.stopAt ?? Number.POSITIVE_INFINITY;
   const batches: number[] = [];
@@ -116,11 +120,10 @@ export function scanBatches(request: FetchRequest, bytes: Buffer, aborted: reado
     end = at + LENGTH_ENDS_AT + view.getInt32(at + LENGTH_AT);
     if (end > bytes.length) break;
     const first = int64At(view, at);
-    let fault = faultOf(view, at, end, request);
-    if (first <= previousLast) fault ??= corruptBatch(request, next, 'its offsets go backwards');
-    if (fault !== undefined) {
+    const damage = damageOf(view, memory, at, end) ?? (first > previousLast ? undefined : 'its offsets go backwards');
+    if (damage !== undefined) {
       if (next > request.offset) break;
-      throw fault;
+      throw unreadable(request, bytes.subarray(at, Math.max(at, end)), damage);
     }
 
     const last = first + view.getInt32(at + LAST_OFFSET_DELTA_AT);

@@ -19,6 +19,9 @@ export function toTopicInfo({ name, id, leaders }: TopicMetadata): TopicInfo {
 export class Cluster {
   /** For short requests. A broker answers one connection's requests in order, so fetches and joins have their own. */
   readonly links: Links;
+  /** How many times a topic has been seen with another id than before. */
+  recreations = 0;
+  private readonly ids = new Map<string, string>();
   private brokers: ReadonlyMap<number, Address> = new Map();
   private readonly leaders = new Map<string, readonly number[]>();
   private lastAnswering: Address | undefined;
@@ -65,7 +68,7 @@ export class Cluster {
       if (brokers.size === 0) throw unavailable(link.place, 'The broker is still starting.');
       this.brokers = brokers;
       if (names === null) this.leaders.clear();
-      for (const { name, leaders } of topics) this.leaders.set(name, leaders);
+      for (const topic of topics) this.note(topic);
       return topics;
     });
   }
@@ -75,6 +78,13 @@ export class Cluster {
       const { coordinator } = await link.call('GroupCoordinator', { groupId, coordinatorType: 0 }, `group ${groupId}`);
       return { host: coordinator.host, port: coordinator.port };
     });
+  }
+
+  private note({ name, id, leaders }: TopicMetadata): void {
+    this.leaders.set(name, leaders);
+    if (id === '') return;
+    if ((this.ids.get(name) ?? id) !== id) this.recreations++;
+    this.ids.set(name, id);
   }
 
   /** Tries the broker that answered last, then the configured ones, then those that they have named. */

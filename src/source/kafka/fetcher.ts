@@ -1,7 +1,6 @@
 import { isRetryable } from '../../base/errors.js';
-import { KiB } from '../../base/limits.js';
 import { groupBy } from '../../base/lists.js';
-import { partitionKey } from '../../base/records.js';
+import { partitionKey, type Records } from '../../base/records.js';
 import type { Runtime } from '../../base/runtime.js';
 import { loadCompressions } from '../batches/compression.js';
 import { BatchReader } from '../batches/reader.js';
@@ -9,9 +8,9 @@ import { scanBatches } from '../batches/scan.js';
 import type { Fetched, FetchRequest } from '../source.js';
 import type { Cluster } from './cluster.js';
 import { faultFromCode, unavailable } from './faults.js';
-import { type FetchAnswer, fetchRequest, type PartitionAnswer } from './fetch-request.js';
-import { FramePool } from './frames.js';
-import { addressText, Links } from './link.js';
+import type { PartitionAnswer } from './fetch-request.js';
+import { type Flight, Flights } from './flights.js';
+import { addressText } from './link.js';
 import type { Address } from './metadata-request.js';
 import { Outage } from './outage.js';
 
@@ -25,8 +24,8 @@ export interface FetcherOptions {
 const MAX_POLL_MS = 1000;
 /** How long a partition that failed is left alone. A broker answers at once while any partition of a fetch fails. */
 const REST_MS = 250;
-/** Room in an answer for the partitions' own fields. */
-const FRAME_SLACK_BYTES = 256 * KiB;
+/** Time for an answer that the broker held to the end of the wait to arrive. */
+const TRAVEL_MS = 500;
 const OFFSET_OUT_OF_RANGE = 1;
 
 /** One partition, for as long as the caller keeps asking for it. */
@@ -41,43 +40,31 @@ interface Reading {
   outage?: Outage;
 }
 
-/** One broker's fetch. It may outlive the call that sent it, so that an idle broker does not hold up a busy one. */
-interface Flight {
-  readonly leader: Address;
-  readonly offsets: ReadonlyMap<Reading, number>;
-  outcome?: { answer: FetchAnswer; payload: Buffer } | { fault: unknown };
-}
+const isAtEnd = (fetched: Fetched): boolean => fetched.kind === 'data' && fetched.next >= fetched.end;
 
 export class Fetcher {
-  private readonly pool: FramePool;
-  private readonly links: Links;
+  private readonly flights: Flights<Reading>;
   private readonly reader = new BatchReader();
   private readonly readings = new Map<string, Reading>();
-  private readonly flights = new Map<string, Flight>();
-  /** The memory behind the answers of this call and of the one before. */
-  private lent: [current: Buffer[], previous: Buffer[]] = [[], []];
   private calls = 0;
   private needsLeaders = false;
-  private onLanding = (): void => {};
 
   constructor(
     private readonly cluster: Cluster,
     private readonly options: FetcherOptions,
     private readonly runtime: Runtime,
   ) {
-    this.pool = new FramePool(options.fetchSize + FRAME_SLACK_BYTES);
-    this.links = new Links(cluster.linkOptions, this.pool);
+    this.flights = new Flights(cluster, options.fetchSize, runtime);
   }
 
   async fetch(requests: readonly FetchRequest[], maxWaitMs: number, signal?: AbortSignal): Promise<Fetched[]> {
-    for (const payload of this.lent[1]) this.pool.release(payload);
-    this.lent = [[], this.lent[0]];
+    this.flights.reclaim();
     this.track(requests);
     const deadline = this.runtime.now() + maxWaitMs;
     do {
       const waitMs = Math.max(0, deadline - this.runtime.now());
       await this.launch(Math.min(Math.ceil(waitMs), MAX_POLL_MS));
-      if (this.flights.size > 0) await this.landing(signal);
+      if (this.flights.count > 0) await this.flights.landing(waitMs + TRAVEL_MS, signal);
       else await this.runtime.sleep(Math.min(waitMs, REST_MS), signal);
       if (signal?.aborted) break;
       const fetched = await this.collect();
@@ -90,7 +77,7 @@ export class Fetcher {
   }
 
   close(): void {
-    this.links.close();
+    this.flights.close();
   }
 
   private track(requests: readonly FetchRequest[]): void {
@@ -122,19 +109,10 @@ export class Fetcher {
       if (leader === undefined) {
         const fault = unavailable(partitionKey(readings[0].request), 'The partition has no leader.');
         this.rest(readings, fault);
-      } else if (!this.flights.has(addressText(leader))) {
+      } else if (!this.flights.has(leader)) {
         // Those that have waited longest go first, as the broker stops at the fetch size.
-        const requests = readings.sort((a, b) => a.servedIn - b.servedIn).map(({ request }) => request);
-        const flight: Flight = { leader, offsets: new Map(readings.map((each) => [each, each.request.offset])) };
-        const land = (outcome: Flight['outcome']): void => {
-          flight.outcome = outcome;
-          this.onLanding();
-        };
-        this.flights.set(addressText(leader), flight);
-        this.links
-          .to(leader)
-          .send(fetchRequest(requests, { maxWaitMs, maxBytes, partitionMaxBytes, readCommitted }), maxWaitMs)
-          .then(land, (fault) => land({ fault }));
+        readings.sort((a, b) => a.servedIn - b.servedIn);
+        this.flights.launch(leader, readings, { maxWaitMs, maxBytes, partitionMaxBytes, readCommitted });
       }
     }
   }
@@ -144,42 +122,26 @@ export class Fetcher {
     this.needsLeaders = false;
   }
 
-  private async landing(signal: AbortSignal | undefined): Promise<void> {
-    if (signal?.aborted || [...this.flights.values()].some(({ outcome }) => outcome !== undefined)) return;
-    await new Promise<void>((resolve) => {
-      const wake = (): void => {
-        signal?.removeEventListener('abort', wake);
-        resolve();
-      };
-      this.onLanding = wake;
-      signal?.addEventListener('abort', wake);
-    });
-  }
-
   private async collect(): Promise<Fetched[]> {
     const fetched: Fetched[] = [];
-    for (const [broker, flight] of this.flights) {
-      const { outcome, offsets } = flight;
-      if (outcome === undefined) continue;
-      this.flights.delete(broker);
+    for (const [flight, outcome] of this.flights.landed()) {
+      const readings = (): Reading[] => [...flight.offsets.keys()];
       if ('fault' in outcome) {
-        this.rest([...offsets.keys()], outcome.fault);
+        this.rest(readings(), outcome.fault);
         continue;
       }
-      const { answer, payload } = outcome;
-      this.lent[0].push(payload);
-      if (answer.errorCode !== 0) {
-        this.rest([...offsets.keys()], faultFromCode(answer.errorCode, broker));
-      } else if (answer.throttleMs > 0) {
-        for (const reading of offsets.keys()) reading.restsUntil = this.runtime.now() + answer.throttleMs;
-      }
-      await this.unpack(flight, answer.partitions, fetched);
+      const { errorCode, throttleMs, partitions } = outcome.answer;
+      if (errorCode !== 0) this.rest(readings(), faultFromCode(errorCode, addressText(flight.leader)));
+      else if (throttleMs > 0) for (const reading of readings()) reading.restsUntil = this.runtime.now() + throttleMs;
+      const first = fetched.length;
+      await this.unpack(flight, partitions, fetched);
+      if (fetched.length > first && fetched.slice(first).every(isAtEnd)) this.flights.slowDown(flight);
     }
     return fetched;
   }
 
   private async unpack(
-    { leader, offsets }: Flight,
+    { leader, offsets }: Flight<Reading>,
     answers: readonly PartitionAnswer[],
     fetched: Fetched[],
   ): Promise<void> {
@@ -197,17 +159,8 @@ export class Fetcher {
         if (scan.next > from) reading.servedIn = this.calls;
         reading.fault = undefined;
         reading.outage?.end();
-        const records = (): ReturnType<BatchReader['read']> => this.reader.read(scan);
-        fetched.push({
-          kind: 'data',
-          topic,
-          partition,
-          from,
-          next: scan.next,
-          end,
-          size: bytes.length,
-          records,
-        });
+        const records = (): Iterable<Records> => this.reader.read(scan);
+        fetched.push({ kind: 'data', topic, partition, from, next: scan.next, end, size: bytes.length, records });
       } else if (errorCode === OFFSET_OUT_OF_RANGE && this.stillLeads(leader, reading)) {
         fetched.push({ kind: 'out-of-range', topic, partition, from });
       } else {

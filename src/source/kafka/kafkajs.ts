@@ -143,26 +143,22 @@ function debugLogger(log: Logger): object {
   return logger;
 }
 
-type SaslAuthenticate = (step: { request: object; response: object }) => Promise<Buffer>;
+interface ProviderContext {
+  readonly host: string;
+  saslAuthenticate(step: { request: object; response: object }): Promise<Buffer>;
+}
 
 /** A new object for each connection, because kafkajs writes to it. */
-function saslSettings(login: SaslLogin): object {
+function saslSettings(login: SaslLogin, onFault: (error: unknown) => void): object {
   if ('password' in login) return { ...login };
-  const authenticationProvider = ({
-    host,
-    saslAuthenticate,
-  }: {
-    host: string;
-    saslAuthenticate: SaslAuthenticate;
-  }) => ({
-    authenticate: () =>
-      login.converse(host, (bytes) =>
-        saslAuthenticate({
-          request: { encode: () => new Encoder().writeBytes(bytes).buffer },
-          response: { decode: (sized: Buffer) => sized.subarray(4), parse: (answer: Buffer) => answer },
-        }),
-      ),
-  });
+  const authenticationProvider = ({ host, saslAuthenticate }: ProviderContext): object => {
+    const exchange = (bytes: Buffer): Promise<Buffer> =>
+      saslAuthenticate({
+        request: { encode: () => new Encoder().writeBytes(bytes).buffer },
+        response: { decode: (sized: Buffer) => sized.subarray(4), parse: (answer: Buffer) => answer },
+      });
+    return { authenticate: () => login.converse(host, exchange).catch(onFault) };
+  };
   return { mechanism: login.mechanism, authenticationProvider };
 }
 
@@ -174,6 +170,8 @@ export interface SessionOptions {
   readonly log: Logger;
   /** The socket's data must go to `receive`, not to its `data` event. */
   connect(onConnect: () => void): Socket;
+  /** Must end the session: after a login that stopped half way, the broker takes no other on this connection. */
+  onLoginFault(error: unknown): void;
 }
 
 /** A kafkajs connection over one socket of ours. It is never reconnected, and its owner times requests out. */
@@ -181,11 +179,11 @@ export class Session {
   private readonly connection: InnerConnection;
   private readonly versions: Versions = {};
 
-  constructor({ address, clientId, login, timeoutMs, log, connect }: SessionOptions) {
+  constructor({ address, clientId, login, timeoutMs, log, connect, onLoginFault }: SessionOptions) {
     this.connection = new Connection({
       ...address,
       clientId,
-      sasl: login && saslSettings(login),
+      sasl: login && saslSettings(login, onLoginFault),
       logger: debugLogger(log),
       socketFactory: ({ onConnect }: { onConnect: () => void }) => connect(onConnect),
       connectionTimeout: 2 * timeoutMs,

@@ -27,6 +27,11 @@ export function addressText({ host, port }: Address): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
+/** The answer to our first request, ApiVersions v0: its number 0, an error code, and six bytes for each API. */
+function isGreeting(frame: Buffer): boolean {
+  return frame.length >= 10 && frame.readInt32BE(0) === 0 && frame.length === 10 + 6 * frame.readInt32BE(6);
+}
+
 /** One connection to one broker. After a fault of the connection it stays broken, and its owner makes another. */
 export class Link {
   readonly place: string;
@@ -43,7 +48,12 @@ export class Link {
     private readonly memory: FrameMemory = freshMemory,
   ) {
     this.place = addressText(address);
-    this.session = new Session({ ...options, address, connect: (onConnect) => this.connect(onConnect) });
+    this.session = new Session({
+      ...options,
+      address,
+      connect: (onConnect) => this.connect(onConnect),
+      onLoginFault: (error) => this.break(requestFault(error, this.place)),
+    });
   }
 
   get isBroken(): boolean {
@@ -99,8 +109,8 @@ export class Link {
       accepts: (size) => this.accepts(size),
       take: (size) => this.memory.take(size),
       onFrame: (frame) => {
-        this.answers++;
-        this.session.receive(frame);
+        if (this.answers++ === 0 && !isGreeting(frame)) this.break(foreignAnswerFault(this.place, frame.length));
+        else this.session.receive(frame);
       },
     });
     const target = { ...this.address, onread };

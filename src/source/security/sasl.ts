@@ -15,7 +15,22 @@ export type SaslLogin = { readonly mechanism: string } & (
 export async function saslLogin(options: SaslOptions, runtime: Runtime): Promise<SaslLogin> {
   const { mechanism, username, password } = options;
   if (mechanism === 'OAUTHBEARER') return oauthBearer(options, runtime);
+  if (mechanism === 'GSSAPI') return gssapi(options);
   return { mechanism, username, password };
+}
+
+async function gssapi(options: SaslOptions): Promise<SaslLogin> {
+  const { saslGssapi } = await import('../../auth/gssapi.js');
+  const { mechanism, serviceName: service = 'kafka', principal, keytab, ticketCache, config } = options;
+  return {
+    mechanism,
+    converse: (host, exchange) =>
+      saslGssapi(
+        { principal, keytab, ticketCache, config },
+        { service, host, unavailable: 'SOURCE_UNAVAILABLE' },
+        exchange,
+      ),
+  };
 }
 
 /** RFC 7628. kafkajs's own takes the broker's refusal for a success. */

@@ -20,6 +20,18 @@ function hashBytes(source: DataView, from: number, to: number): number {
   return mix(mix(hash, rest), 0);
 }
 
+/** One to three bytes as a number. */
+function fewBytes(source: DataView, from: number, length: number): number {
+  return (
+    source.getUint8(from) | (source.getUint8(from + (length >> 1)) << 8) | (source.getUint8(from + length - 1) << 16)
+  );
+}
+
+/** A second probe is a branch that the CPU guesses wrong, so a table is kept sparse while that costs little memory. */
+function slotsFor(capacity: number): Int32Array {
+  return new Int32Array(2 * Math.max(2 * capacity, Math.min(16 * capacity, 512)));
+}
+
 /** Gives each distinct byte string an id, counted from 0 in the order first seen. Open addressing, no object a value. */
 export class ByteDictionary {
   size = 0;
@@ -27,7 +39,7 @@ export class ByteDictionary {
   readonly values = new ByteWriter();
   offsets: Int32Array = new Int32Array(FIRST_CAPACITY + 1);
   /** Pairs of a hash and its id plus 1. At most half are in use. */
-  private slots = new Int32Array(FIRST_CAPACITY * 4);
+  private slots = slotsFor(FIRST_CAPACITY);
 
   get allocatedBytes(): number {
     return this.values.allocatedBytes + 4 * (this.offsets.length + this.slots.length);
@@ -36,10 +48,27 @@ export class ByteDictionary {
   /** The id of `source[from..to]`, which is added if it is new. Make the view once for many calls, with `viewOf`. */
   intern(source: DataView, from: number, to: number): number {
     const length = to - from;
-    return length >= 4 && length <= 16 ? this.internShort(source, from, length) : this.internAny(source, from, to);
+    if (length > 16 || length === 0) return this.internAny(source, from, to);
+    return length > 4 ? this.internShort(source, from, length) : this.internTiny(source, from, length);
   }
 
-  /** Four words, which may overlap, cover 4 to 16 bytes with no loop whose length the CPU would have to guess. */
+  /** Up to four bytes fit a word, and `mix` loses nothing of one. So equal hashes and lengths mean equal bytes. */
+  private internTiny(source: DataView, from: number, length: number): number {
+    const hash = mix(
+      mix(SEED ^ length, length === 4 ? source.getInt32(from, true) : fewBytes(source, from, length)),
+      0,
+    );
+    const { slots, offsets } = this;
+    const mask = slots.length - 2;
+    let slot = hash & mask;
+    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      const id = slots[slot + 1] - 1;
+      if (slots[slot] === hash && offsets[id + 1] - offsets[id] === length) return id;
+    }
+    return this.add(slot, hash, source, from, from + length);
+  }
+
+  /** Four words, which may overlap, cover up to 16 bytes with no loop whose length the CPU would have to guess. */
   private internShort(source: DataView, from: number, length: number): number {
     const last = length - 4;
     const step = (length >> 3) << 2;
@@ -47,7 +76,7 @@ export class ByteDictionary {
     const b = source.getInt32(from + step, true);
     const c = source.getInt32(from + last - step, true);
     const d = source.getInt32(from + last, true);
-    const hash = mix(mix(mix(mix(mix(SEED ^ length, a), b), c), d), 0);
+    const hash = mix(mix(mix(SEED ^ length, a), b) + mix(mix(~SEED, c), d), 0);
     const { slots, offsets } = this;
     const { view } = this.values;
     const mask = slots.length - 2;
@@ -108,7 +137,7 @@ export class ByteDictionary {
   private grow(): void {
     this.offsets = resized(this.offsets, 2 * this.size + 1);
     const old = this.slots;
-    const slots = new Int32Array(old.length * 2);
+    const slots = slotsFor(2 * this.size);
     const mask = slots.length - 2;
     for (let i = 0; i < old.length; i += 2) {
       if (old[i + 1] === 0) continue;

@@ -43,6 +43,23 @@ export function compareBytes(a: DataView, aFrom: number, aTo: number, b: DataVie
   return aTo - aFrom - (bTo - bFrom);
 }
 
+/** It looks at all the bytes, so it suits values that are mostly the same. */
+export function sameBytes(a: DataView, aFrom: number, b: DataView, bFrom: number, length: number): boolean {
+  let differences = 0;
+  let i = 0;
+  for (; i + 4 <= length; i += 4) differences |= a.getInt32(aFrom + i, true) ^ b.getInt32(bFrom + i, true);
+  for (; i < length; i++) differences |= a.getUint8(aFrom + i) ^ b.getUint8(bFrom + i);
+  return differences === 0;
+}
+
+/** The four bytes from `from` on, as a number in the same order. Zeros stand for those from `to` on. */
+export function orderKey(view: DataView, from: number, to: number): number {
+  if (to - from >= 4) return view.getUint32(from);
+  let key = 0;
+  for (let i = 0; from + i < to; i++) key |= view.getUint8(from + i) << (24 - 8 * i);
+  return key >>> 0;
+}
+
 /** A value of at most `limit` bytes that sorts no later than `value`. Text is cut between characters. */
 export function lowerBound(value: Buffer, limit: number, isText: boolean): Buffer {
   if (value.length <= limit) return value;

@@ -1,3 +1,4 @@
+import { deflateRawSync } from 'node:zlib';
 import { ByteReader, corruptFile } from '../../base/byte-reader.js';
 import { ByteWriter } from '../../base/byte-writer.js';
 import { hasCode } from '../../base/errors.js';
@@ -22,8 +23,15 @@ export interface Compression {
   readonly blockSize: number;
 }
 
+/** zlib's default level takes about twice as long, for files that are 7% smaller. */
+function deflateFast(bytes: Uint8Array): Buffer {
+  return deflateRawSync(bytes, { level: 2 });
+}
+
 export async function loadCompression(name: CompressionName, blockSize: number): Promise<Compression> {
-  return { name, blockSize, codec: name === 'none' ? undefined : await loadCodec(CODECS[name]) };
+  if (name === 'none') return { name, blockSize, codec: undefined };
+  const codec = await loadCodec(CODECS[name]);
+  return { name, blockSize, codec: name === 'zlib' ? { ...codec, compress: deflateFast } : codec };
 }
 
 const HEADER_BYTES = 3;

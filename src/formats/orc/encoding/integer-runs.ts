@@ -20,6 +20,8 @@ const MAX_PATCHES = 29;
 const MAX_GAP = 255;
 /** Values whose high words differ by less than this have differences that a double holds exactly. */
 const NEAR = 2 ** 19;
+/** Ids and lengths of this many bits have too little to gain from steps or a base to pay for the search. */
+const NARROW = 5;
 
 // Scratch space. Encoding never yields, so all encoders of a thread share it.
 const packed = new Int32Array(2 * MAX_RUN);
@@ -32,14 +34,16 @@ const countByBits = new Int32Array(33);
 export function encodeIntegers(out: ByteWriter, words: Int32Array, count: number, signed: boolean): void {
   const worthwhile = shortestWorthwhileRepeat(words, count);
   let written = 0;
-  for (let from = 0; from < count; ) {
-    const to = endOfRepeat(words, from, count);
-    if (to - from >= worthwhile) {
-      if (from > written) writeStretch(out, words, written, from, signed);
-      writeRepeat(out, words, from, to, signed);
-      written = to;
-    }
-    from = to;
+  // The length of the repeat so far is kept without a branch, since short repeats come and go at random.
+  for (let i = 1, length = 1; i < count; i++) {
+    const difference = (words[2 * i] ^ words[2 * i - 2]) | (words[2 * i + 1] ^ words[2 * i - 1]);
+    length = (length & -(Math.clz32(difference) >> 5)) + 1;
+    if (length < worthwhile) continue;
+    const from = i + 1 - length;
+    if (from > written) writeStretch(out, words, written, from, signed);
+    written = endOfRepeat(words, from, count);
+    writeRepeat(out, words, from, written, signed);
+    i = written - 1;
   }
   if (count > written) writeStretch(out, words, written, count, signed);
 }
@@ -98,9 +102,9 @@ function writeRepeat(out: ByteWriter, words: Int32Array, from: number, to: numbe
 /** Writes values that have no repeat worth a run of its own, in the smallest of three ways. */
 function writeStretch(out: ByteWriter, words: Int32Array, from: number, to: number, signed: boolean): void {
   const count = to - from;
-  const near = count >= MIN_REPEAT && fillRelative(words, from, to);
-  const deltaWidth = near ? monotonicWidth(count) : Infinity;
   const width = widthFor(stage(words, from, to, signed));
+  const near = count >= MIN_REPEAT && (signed || width > NARROW) && fillRelative(words, from, to);
+  const deltaWidth = near ? monotonicWidth(count) : Infinity;
   if (deltaWidth * count + width + 16 < width * count) {
     // The first step's sign gives the direction, so a delta run cannot start with two equal values.
     const start = endOfRepeat(words, from, to) - 1;

@@ -1,47 +1,17 @@
 import type { Column } from '../../../base/columns/index.js';
 import { decimalToText } from '../../../base/render.js';
 import type { SqlType } from '../../../base/sql-type.js';
-import type { TimeValue, Value } from '../../../base/value.js';
+import { WORD } from '../encoding/runs.js';
 import { type Layout, zoneOf } from '../layout.js';
 import { ProtoWriter } from '../protobuf.js';
 import type { OrcColumn } from '../types.js';
+import { hashBytes, hashLong, type Long } from './hashes.js';
 
 export function canHaveBloomFilter(type: SqlType): boolean {
   return !['BOOLEAN', 'ARRAY', 'MAP', 'ROW'].includes(type.kind);
 }
 
-const signed = (value: bigint): bigint => BigInt.asIntN(64, value);
-const unsigned = (value: bigint): bigint => BigInt.asUintN(64, value);
-const rotate = (value: bigint, bits: bigint): bigint => unsigned((value << bits) | (value >> (64n - bits)));
-
-/** Thomas Wang's mix, with the signed shifts that ORC gives it. */
-function hashLong(value: bigint): bigint {
-  let key = signed(~value + (value << 21n));
-  key = signed((key ^ (key >> 24n)) * 265n);
-  key = signed((key ^ (key >> 14n)) * 21n);
-  return signed((key ^ (key >> 28n)) * 0x80000001n);
-}
-
-const MURMUR_SEED = 104_729n;
-
-function scramble(block: bigint): bigint {
-  return unsigned(rotate(unsigned(block * 0x87c37b91114253d5n), 31n) * 0x4cf5ad432745937fn);
-}
-
-/** The first lane of Murmur3's 128-bit form, by itself. */
-function hashBytes(bytes: Buffer): bigint {
-  let hash = MURMUR_SEED;
-  let at = 0;
-  for (; at + 8 <= bytes.length; at += 8) {
-    hash = unsigned(rotate(hash ^ scramble(bytes.readBigUInt64LE(at)), 27n) * 5n + 0x52dce729n);
-  }
-  let tail = 0n;
-  for (let i = bytes.length - 1; i >= at; i--) tail = (tail << 8n) | BigInt(bytes[i]);
-  hash ^= scramble(tail) ^ BigInt(bytes.length);
-  hash = unsigned((hash ^ (hash >> 33n)) * 0xff51afd7ed558ccdn);
-  hash = unsigned((hash ^ (hash >> 33n)) * 0xc4ceb9fe1a85ec53n);
-  return hash ^ (hash >> 33n);
-}
+const hashNumber = (value: number): Long => hashLong(Math.floor(value / WORD), value | 0);
 
 const doubleBits = new DataView(new ArrayBuffer(8));
 
@@ -72,12 +42,8 @@ export class BloomFilters {
     const bits = this.filters[this.filters.length - 1];
     for (let row = from; row < to; row++) {
       if (cells.nulls[row] === 1) continue;
-      const hash =
-        cells.layout === 'bytes'
-          ? hashBytes(cells.bytes.subarray(cells.offsets[row], cells.offsets[row + 1]))
-          : this.hashOf(cells.get(row));
-      const step = Number(BigInt.asIntN(32, hash >> 32n));
-      for (let i = 0, probe = Number(BigInt.asIntN(32, hash)); i < this.hashCount; i++) {
+      const { high: step, low } = this.hashOf(cells, row);
+      for (let i = 0, probe = low; i < this.hashCount; i++) {
         probe = (probe + step) | 0;
         const bit = (probe ^ (probe >> 31)) % this.bitCount;
         bits[bit >> 3] |= 1 << (bit & 7);
@@ -98,25 +64,28 @@ export class BloomFilters {
   }
 
   /** Hashes the value in the form that a reader gives its literal. */
-  private hashOf(value: Value): bigint {
+  private hashOf(cells: Column, row: number): Long {
     const { type } = this.column;
-    const time = value as TimeValue;
-    switch (type.kind) {
-      case 'FLOAT':
-      case 'DOUBLE':
-        doubleBits.setFloat64(0, value as number);
-        return hashLong(Number.isNaN(value) ? 0x7ff8000000000000n : doubleBits.getBigInt64(0));
-      case 'DECIMAL': {
-        const text = decimalToText(value as bigint, type.scale);
-        return hashBytes(Buffer.from(type.scale > 0 ? text.replace(/\.?0*$/, '') : text));
+    switch (cells.layout) {
+      case 'bytes':
+        return hashBytes(cells.bytes, cells.offsets[row], cells.offsets[row + 1]);
+      case 'float64':
+        if (Number.isNaN(cells.values[row])) return hashLong(0x7ff80000, 0);
+        doubleBits.setFloat64(0, cells.values[row]);
+        return hashLong(doubleBits.getInt32(0), doubleBits.getInt32(4));
+      case 'wide': {
+        if (type.kind !== 'DECIMAL') return hashLong(cells.words[2 * row + 1], cells.words[2 * row]);
+        const text = decimalToText(cells.get(row) as bigint, type.scale);
+        const bytes = Buffer.from(type.scale > 0 ? text.replace(/\.?0*$/, '') : text);
+        return hashBytes(bytes, 0, bytes.length);
       }
-      case 'TIME':
-        return hashLong(BigInt(time.millis * 1e6 + time.nanos));
-      case 'TIMESTAMP':
-      case 'TIMESTAMP_LTZ':
-        return hashLong(BigInt(zoneOf(this.layout, this.column)?.toWall(time.millis) ?? time.millis));
+      case 'time': {
+        const millis = cells.millis[row];
+        if (type.kind === 'TIME') return hashNumber(millis * 1e6 + cells.nanos[row]);
+        return hashNumber(zoneOf(this.layout, this.column)?.toWall(millis) ?? millis);
+      }
       default:
-        return hashLong(BigInt(value as number | bigint));
+        return hashNumber(cells.get(row) as number);
     }
   }
 }

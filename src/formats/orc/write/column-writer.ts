@@ -1,4 +1,5 @@
 import type { Column } from '../../../base/columns/index.js';
+import { countNulls } from '../../columnar/nulls.js';
 import { BooleanEncoder, type Encoder, IntegerEncoder } from '../encoding/encoders.js';
 import { DIRECT_V1, type Layout, PRESENT } from '../layout.js';
 import type { Statistics, Summary } from '../statistics.js';
@@ -51,8 +52,7 @@ export abstract class ColumnWriter<C extends Column = Column> {
 
   write(cells: C, from: number, to: number): void {
     const { nulls } = cells;
-    let nullCount = 0;
-    for (let row = from; row < to; row++) nullCount += nulls[row];
+    const nullCount = countNulls(nulls, from, to);
     if (nullCount > 0) {
       this.hasNull = true;
       this.present ??= this.startPresent();

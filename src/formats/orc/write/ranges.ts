@@ -1,5 +1,5 @@
 import { ByteWriter } from '../../../base/byte-writer.js';
-import { compareBytes, copyBytes, lowerBound, upperBound } from '../../columnar/byte-strings.js';
+import { compareBytes, copyBytes, lowerBound, orderKey, sameBytes, upperBound } from '../../columnar/byte-strings.js';
 import type { Summary } from '../statistics.js';
 
 /** The least, the greatest and the sum of some numbers. A NaN shows in the sum alone. */
@@ -80,18 +80,19 @@ export class TextRange {
   private readonly min = new ByteWriter();
   private readonly max = new ByteWriter();
   private empty = true;
+  /** How many bytes both bounds start with, and the four that follow in each. */
+  private prefix = 0;
+  private lowKey = 0;
+  private highKey = 0;
 
   add(source: DataView, from: number, end: number): void {
-    const { min, max, empty } = this;
-    const to = Math.min(end, from + KEPT_BYTES);
-    if (empty || compareBytes(source, from, to, min.view, 0, min.length) < 0) keep(min, source, from, to);
-    if (empty || compareBytes(source, from, to, max.view, 0, max.length) > 0) keep(max, source, from, to);
-    this.empty = false;
+    if (!this.isWellInside(source, from, end)) this.widen(source, from, Math.min(end, from + KEPT_BYTES));
   }
 
   /** Returns the bounds, if there is an upper one, and starts again. */
   take(): Summary['range'] {
     this.empty = true;
+    this.lowKey = this.highKey = 0;
     const least = lowerBound(this.min.take(), MAX_BOUND_BYTES, true);
     const lateInUtf16 = least.findIndex((byte) => byte === 0xee || byte === 0xef);
     let greatest = upperBound(this.max.take(), MAX_BOUND_BYTES, true);
@@ -101,5 +102,28 @@ export class TextRange {
       greatest = upperBound(greatest, earlyInUtf16, true);
     }
     return undefined;
+  }
+
+  /** Most strings start as both bounds do, and the next four bytes put them strictly between. */
+  private isWellInside(source: DataView, from: number, end: number): boolean {
+    const { prefix } = this;
+    if (end - from < prefix + 4) return false;
+    const key = source.getUint32(from + prefix);
+    return key > this.lowKey && key < this.highKey && sameBytes(source, from, this.min.view, 0, prefix);
+  }
+
+  private widen(source: DataView, from: number, to: number): void {
+    const { min, max, empty } = this;
+    const isLeast = empty || compareBytes(source, from, to, min.view, 0, min.length) < 0;
+    const isGreatest = empty || compareBytes(source, from, to, max.view, 0, max.length) > 0;
+    if (!isLeast && !isGreatest) return;
+    if (isLeast) keep(min, source, from, to);
+    if (isGreatest) keep(max, source, from, to);
+    this.empty = false;
+    let prefix = 0;
+    while (prefix < Math.min(min.length, max.length) && min.buffer[prefix] === max.buffer[prefix]) prefix++;
+    this.prefix = prefix;
+    this.lowKey = orderKey(min.view, prefix, min.length);
+    this.highKey = orderKey(max.view, prefix, max.length);
   }
 }

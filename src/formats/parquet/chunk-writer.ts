@@ -8,7 +8,7 @@ import type { ByteDictionary } from '../columnar/byte-dictionary.js';
 import { BLOCK_BYTES } from '../columnar/byte-strings.js';
 import { Bounds } from './bounds.js';
 import { CODEC_IDS } from './compression.js';
-import { keep, tryDictionary, writeAsIds } from './dictionary.js';
+import { appendIds, ID_BYTES, keep, plainBytesOf, tryDictionary, writeEntries, writeIds } from './dictionary.js';
 import { packBits } from './hybrid.js';
 import { columnsOf, type Leaf } from './layout.js';
 import { Levels } from './levels.js';
@@ -43,8 +43,8 @@ function slotOf(chain: readonly Column[], row: number): number {
 }
 
 /**
- * Writes one column of one row group. Values gather as PLAIN bytes. A full page is encoded and compressed at once,
- * and ends at the end of a row.
+ * Writes one column of one row group. Values gather as PLAIN bytes, or as ids once there is a dictionary. A full page
+ * is encoded and compressed at once, and ends at the end of a row.
  */
 export class ChunkWriter {
   private readonly values = new ByteWriter();
@@ -87,15 +87,17 @@ export class ChunkWriter {
     while (from < to) {
       const end = this.endOfFit(chain, from, to);
       values.reserve(this.valueBytes(chain, from, end) + BLOCK_BYTES, this.options.pageSize + BLOCK_BYTES);
-      values.length = leaf.plain.write(values.view, values.length, column, slotOf(chain, from), slotOf(chain, end));
+      const [first, last] = [slotOf(chain, from), slotOf(chain, end)];
+      if (this.dictionary) appendIds(values, this.dictionary, leaf.plain, column, first, last);
+      else values.length = leaf.plain.write(values.view, values.length, column, first, last);
       this.levels.add(chain, from, end);
-      if (end < to) this.endPage(false);
+      if (end < to || this.isDictionaryFull) this.endPage(false);
       from = end;
     }
   }
 
   finish(): { chunk: Chunk; pieces: readonly Uint8Array[] } {
-    this.endPage(true);
+    if (this.levels.count > 0) this.endPage(true);
     this.endDictionary();
     const chunk: Chunk = {
       physical: this.leaf.plain.physical,
@@ -115,11 +117,17 @@ export class ChunkWriter {
     return this.values.length + this.levels.bytes;
   }
 
+  private get isDictionaryFull(): boolean {
+    const { dictionary, leaf, options } = this;
+    return dictionary !== undefined && plainBytesOf(dictionary, leaf.plain) >= options.dictionaryPageSize;
+  }
+
   /** The most that these rows' values take, counting nulls as values. */
   private valueBytes(chain: readonly Column[], from: number, to: number): number {
     const column = chain[chain.length - 1];
     const first = slotOf(chain, from);
     const end = slotOf(chain, to);
+    if (this.dictionary) return (end - first) * ID_BYTES;
     const content = column.layout === 'bytes' ? column.offsets[end] - column.offsets[first] : 0;
     return (end - first) * this.leaf.plain.width + content;
   }
@@ -147,20 +155,20 @@ export class ChunkWriter {
     this.pieces.push(...this.store(body.written(), false, encoding, count));
     this.ratio = (this.storedBytes - storedBytes) / openBytes;
     this.values.length = 0;
-    if (this.dictionary && this.dictionary.values.length >= this.options.dictionaryPageSize) this.endDictionary();
+    if (this.isDictionaryFull) this.endDictionary();
   }
 
   private encodeValues(body: ByteWriter, count: number, isLast: boolean): number {
     const { values, dictionary } = this;
     const { plain } = this.leaf;
     if (dictionary !== undefined) {
-      writeAsIds(body, dictionary, plain, values, count);
+      writeIds(body, dictionary, new Int32Array(values.buffer.buffer, 0, count), count);
       return ENCODING.dictionary;
     }
     const isBoolean = plain.physical === PHYSICAL.boolean;
     if (this.pieces.length === 0 && this.options.dictionary && !isBoolean) {
       const trial = tryDictionary(body, plain, values, count);
-      this.dictionary = trial === undefined || isLast ? trial : keep(trial, plain);
+      this.dictionary = trial === undefined || isLast ? trial : keep(trial);
       if (trial !== undefined) return ENCODING.dictionary;
     }
     this.bounds.add(values.written());
@@ -171,7 +179,9 @@ export class ChunkWriter {
 
   private endDictionary(): void {
     if (this.dictionary === undefined) return;
-    const entries = this.dictionary.values.written();
+    const body = scratch();
+    writeEntries(body, this.dictionary, this.leaf.plain);
+    const entries = body.written();
     this.bounds.add(entries);
     const dataBytes = this.storedBytes;
     this.pieces.unshift(...this.store(entries, true, ENCODING.dictionary, this.dictionary.size));

@@ -1,7 +1,12 @@
-import type { ByteWriter } from '../../base/byte-writer.js';
+import { ByteWriter, viewOf } from '../../base/byte-writer.js';
+import type { Column } from '../../base/columns/index.js';
 import { ByteDictionary } from '../columnar/byte-dictionary.js';
+import { BLOCK_BYTES } from '../columnar/byte-strings.js';
 import { bitWidth, writeHybrid } from './hybrid.js';
+import { PHYSICAL } from './metadata.js';
 import { endOfValue, type Plain } from './plain.js';
+
+export const ID_BYTES = 4;
 
 /** A column is given up on after this many values if almost none of them came twice. */
 const SAMPLE = 1024;
@@ -10,6 +15,7 @@ const MAX_DISTINCT_IN_SAMPLE = 1000;
 // Shared by all writers of a thread. Nothing here waits, so no two uses overlap.
 let trial = new ByteDictionary();
 let ids = new Int32Array(SAMPLE);
+const fixedValues = new ByteWriter();
 
 /** Interns the PLAIN values from offset `at`, as `ids[from]` to `ids[to]`. Returns the offset after them. */
 function intern(
@@ -23,33 +29,70 @@ function intern(
   const target = ids;
   for (let i = from; i < to; i++) {
     const end = endOfValue(plain, view, at);
-    target[i] = dictionary.intern(view, at, end);
+    target[i] = dictionary.intern(view, at + prefixOf(plain), end);
     at = end;
   }
   return at;
+}
+
+/** A string is interned without its length, so that it can be looked up where it lies in its column. */
+function prefixOf({ physical, width }: Plain): number {
+  return physical === PHYSICAL.bytes ? width : 0;
 }
 
 function reserveIds(count: number): void {
   if (count > ids.length) ids = new Int32Array(Math.max(count, 2 * ids.length));
 }
 
-function writeIds(out: ByteWriter, dictionary: ByteDictionary, count: number): void {
+export function writeIds(out: ByteWriter, dictionary: ByteDictionary, pageIds: Int32Array, count: number): void {
   const width = bitWidth(dictionary.size - 1);
   out.byte(width);
-  writeHybrid(out, ids, count, width);
+  writeHybrid(out, pageIds, count, width);
 }
 
-/** Writes a page's `count` PLAIN values as ids. The dictionary's entries are PLAIN too, so they are its page as they are. */
-export function writeAsIds(
+/** Appends the id of each slot that is not null to `out`, which has room, as ID_BYTES each. */
+export function appendIds(
   out: ByteWriter,
   dictionary: ByteDictionary,
   plain: Plain,
-  values: ByteWriter,
-  count: number,
+  column: Column,
+  from: number,
+  to: number,
 ): void {
-  reserveIds(count);
-  intern(dictionary, plain, values.view, 0, 0, count);
-  writeIds(out, dictionary, count);
+  const { view } = out;
+  let at = out.length;
+  if (column.layout === 'bytes') {
+    const { nulls, offsets } = column;
+    const source = viewOf(column.bytes);
+    for (let i = from; i < to; i++) {
+      if (nulls[i] === 1) continue;
+      view.setInt32(at, dictionary.intern(source, offsets[i], offsets[i + 1]), true);
+      at += ID_BYTES;
+    }
+  } else {
+    const { width } = plain;
+    fixedValues.reserve((to - from) * width + BLOCK_BYTES);
+    const source = fixedValues.view;
+    const end = plain.write(source, 0, column, from, to);
+    for (let i = 0; i < end; i += width, at += ID_BYTES)
+      view.setInt32(at, dictionary.intern(source, i, i + width), true);
+  }
+  out.length = at;
+}
+
+/** The bytes of a dictionary's page. */
+export function plainBytesOf(dictionary: ByteDictionary, plain: Plain): number {
+  return dictionary.values.length + dictionary.size * prefixOf(plain);
+}
+
+export function writeEntries(out: ByteWriter, { size, values, offsets }: ByteDictionary, plain: Plain): void {
+  if (prefixOf(plain) === 0) out.bytes(values.written());
+  else {
+    for (let id = 0; id < size; id++) {
+      out.int32LE(offsets[id + 1] - offsets[id]);
+      out.bytes(values.buffer, offsets[id], offsets[id + 1]);
+    }
+  }
 }
 
 /**
@@ -70,13 +113,13 @@ export function tryDictionary(
   const at = intern(trial, plain, values.view, 0, 0, sampled);
   if (trial.size > MAX_DISTINCT_IN_SAMPLE) return undefined;
   intern(trial, plain, values.view, at, sampled, count);
-  if (trial.values.length + (count * bitWidth(trial.size - 1)) / 8 >= values.length) return undefined;
-  writeIds(out, trial, count);
+  if (plainBytesOf(trial, plain) + (count * bitWidth(trial.size - 1)) / 8 >= values.length) return undefined;
+  writeIds(out, trial, ids, count);
   return trial;
 }
 
-export function keep(shared: ByteDictionary, plain: Plain): ByteDictionary {
+export function keep({ size, values, offsets }: ByteDictionary): ByteDictionary {
   const own = new ByteDictionary();
-  intern(own, plain, shared.values.view, 0, 0, shared.size);
+  for (let id = 0; id < size; id++) own.intern(values.view, offsets[id], offsets[id + 1]);
   return own;
 }

@@ -1,6 +1,6 @@
 // Each function finds where the least and the greatest of a run of PLAIN values start. Every value of a file is
 // looked at here, so each physical type has a loop of its own.
-import { compareBytes } from '../columnar/byte-strings.js';
+import { compareBytes, orderKey, sameBytes } from '../columnar/byte-strings.js';
 import { PHYSICAL } from './metadata.js';
 import type { Plain } from './plain.js';
 
@@ -66,13 +66,8 @@ function compareStrings(view: DataView, a: number, b: number): number {
   return compareBytes(view, a + 4, a + 4 + view.getInt32(a, true), view, b + 4, b + 4 + view.getInt32(b, true));
 }
 
-/** The four bytes of a string from `offset` on, as a number in the same order. Zeros stand for those past its end. */
 function keyAt(view: DataView, at: number, offset: number): number {
-  const left = view.getInt32(at, true) - offset;
-  if (left >= 4) return view.getUint32(at + 4 + offset);
-  let key = 0;
-  for (let i = 0; i < left; i++) key |= view.getUint8(at + 4 + offset + i) << (24 - 8 * i);
-  return key >>> 0;
+  return orderKey(view, at + 4 + offset, at + 4 + view.getInt32(at, true));
 }
 
 function sharedPrefix(view: DataView, a: number, b: number): number {
@@ -82,13 +77,8 @@ function sharedPrefix(view: DataView, a: number, b: number): number {
   return length;
 }
 
-/** The last word that is compared ends at `length`, so for a short prefix it starts in the strings' lengths. */
 function startsAlike(view: DataView, a: number, b: number, length: number): boolean {
-  if (view.getInt32(a, true) < length) return false;
-  let differences =
-    (view.getInt32(a + length) ^ view.getInt32(b + length)) & (length < 4 ? (1 << (8 * length)) - 1 : -1);
-  for (let i = 4; i < length; i += 4) differences |= view.getInt32(a + i, true) ^ view.getInt32(b + i, true);
-  return differences === 0;
+  return view.getInt32(a, true) >= length && sameBytes(view, a + 4, view, b + 4, length);
 }
 
 /** Most strings start as both extremes do, and the next four bytes put them strictly between. Only the rest are compared. */

@@ -10,7 +10,10 @@ export interface Plain<C extends Column = Column> {
   readonly physical: number;
   /** Bytes a value. For a byte string, those of the length before it. */
   readonly width: number;
-  /** Writes the slots that are not null, and returns where they end. `view` has room for BLOCK_BYTES more. */
+  /**
+   * Writes the slots that are not null, and returns where they end. `view` has room for every slot and BLOCK_BYTES
+   * more, so a null may be written and then overwritten, which spares a branch.
+   */
   write(view: DataView, at: number, column: C, from: number, to: number): number;
   /** Fills one slot, for which the column has room. */
   read(input: ByteReader, column: C, slot: number): void;
@@ -26,7 +29,10 @@ export const BOOLEAN: Plain<Int32Column> = {
   physical: PHYSICAL.boolean,
   width: 1,
   write(view, at, { nulls, values }, from, to) {
-    for (let i = from; i < to; i++) if (nulls[i] === 0) view.setUint8(at++, values[i]);
+    for (let i = from; i < to; i++) {
+      view.setUint8(at, values[i]);
+      at += nulls[i] ^ 1;
+    }
     return at;
   },
   read(input, column, slot) {
@@ -39,9 +45,8 @@ export const INT32: Plain<Int32Column> = {
   width: 4,
   write(view, at, { nulls, values }, from, to) {
     for (let i = from; i < to; i++) {
-      if (nulls[i] === 1) continue;
       view.setInt32(at, values[i], true);
-      at += 4;
+      at += 4 * (nulls[i] ^ 1);
     }
     return at;
   },
@@ -55,10 +60,9 @@ export const INT64: Plain<WideIntColumn> = {
   width: 8,
   write(view, at, { nulls, words }, from, to) {
     for (let i = from; i < to; i++) {
-      if (nulls[i] === 1) continue;
       view.setInt32(at, words[2 * i], true);
       view.setInt32(at + 4, words[2 * i + 1], true);
-      at += 8;
+      at += 8 * (nulls[i] ^ 1);
     }
     return at;
   },
@@ -73,9 +77,8 @@ export const FLOAT: Plain<Float64Column> = {
   width: 4,
   write(view, at, { nulls, values }, from, to) {
     for (let i = from; i < to; i++) {
-      if (nulls[i] === 1) continue;
       view.setFloat32(at, values[i], true);
-      at += 4;
+      at += 4 * (nulls[i] ^ 1);
     }
     return at;
   },
@@ -89,9 +92,8 @@ export const DOUBLE: Plain<Float64Column> = {
   width: 8,
   write(view, at, { nulls, values }, from, to) {
     for (let i = from; i < to; i++) {
-      if (nulls[i] === 1) continue;
       view.setFloat64(at, values[i], true);
-      at += 8;
+      at += 8 * (nulls[i] ^ 1);
     }
     return at;
   },

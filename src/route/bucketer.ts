@@ -10,8 +10,8 @@ export interface BucketInput {
 /** One way to name a row's folder. */
 export interface Bucketer {
   readonly partitionSchema: Schema;
-  /** All that decides the name, as plain data. */
-  readonly rule: unknown;
+  /** All that decides the name, as clauses for people to read. */
+  readonly rule: readonly string[];
   readonly usesClock: boolean;
   /** Rows that agree on these have the same folder. Without them each row is asked for its own. */
   readonly inputs?: readonly BucketInput[];

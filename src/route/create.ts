@@ -55,14 +55,18 @@ async function openAdmission(
   const sample = partitionCommit.timeExtractor === undefined ? sampleBucket(bucketer, scope) : undefined;
   if (sample !== undefined) {
     const fix = `Set timestampPattern (as $dt $hour:00:00) and timestampFormatter so that they read ${sample}.`;
-    tryOut('sink.partitionCommit', fix, () => readStart(sample));
+    const start = tryOut('sink.partitionCommit', fix, () => readStart(sample));
+    // A pattern with no year would make every partition due at once.
+    if (start && new Date(start.wall).getUTCFullYear() === 1970 && !sample.includes('70')) {
+      throw invalid('sink.partitionCommit', `${sample} has no year, so it starts in 1970`, 'Put the year in the name.');
+    }
   }
   return readStart;
 }
 
 /** `schema` is the decoder's. Makes no network call, and throws CONFIG_INVALID with the key of a setting at fault. */
 export async function createRouter(connector: Connector, schema: Schema): Promise<Router> {
-  const { watermark, source, sink, timeZone } = connector;
+  const { watermark, sink, timeZone } = connector;
   const scope = new RowScope(connector, schema);
   const filter = filterOf(connector, scope)?.evaluate;
   const time = eventTimeOf(connector, scope);
@@ -74,7 +78,7 @@ export async function createRouter(connector: Connector, schema: Schema): Promis
   return {
     fileSchema: files.schema,
     partitionSchema: bucketer.partitionSchema,
-    bucketRule: JSON.stringify([bucketer.rule, sink.defaultPartitionName, timeZone, source.timestamps]),
+    bucketRule: [...bucketer.rule, `default ${sink.defaultPartitionName}`, `zone ${timeZone}`].join('; '),
     bucketUsesClock: bucketer.usesClock,
     route: (decoded, records, now) => router.route(decoded, records, now),
   };

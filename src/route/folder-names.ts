@@ -13,9 +13,10 @@ function folderFault(folder: string): string | undefined {
 }
 
 /** The escaped path. Throws EvaluationError unless it names a visible folder inside the table. */
-export function bucketPath(values: readonly PartitionValue[]): string {
+export function bucketPath(values: readonly PartitionValue[], naming: 'hive' | 'flink' = 'hive'): string {
   if (values.length > MAX_DEPTH) throw new EvaluationError(`the folder is over ${MAX_DEPTH} levels deep`);
-  const folders = values.map(formatFolder);
+  // Flink escapes one character more than Hive.
+  const folders = values.map(formatFolder).map((name) => (naming === 'flink' ? name.replaceAll('}', '%7D') : name));
   for (const folder of folders) {
     const fault = folderFault(folder);
     if (fault) throw new EvaluationError(`the folder name ${quoted(folder)} ${fault}`);

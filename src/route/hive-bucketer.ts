@@ -5,6 +5,7 @@ import type { TimeValue, Value } from '../base/value.js';
 import type { Connector } from '../config/schema/connector.js';
 import { textWriter } from '../sql/cast-text.js';
 import { remembered } from '../sql/compiled.js';
+import { printExpression } from '../sql/printer.js';
 import { isNested, isTimestamp } from '../sql/types.js';
 import type { Bucketer } from './bucketer.js';
 import { bucketPath } from './folder-names.js';
@@ -59,9 +60,17 @@ export function hiveBucketer({ sink }: Connector, scope: RowScope): Bucketer {
   tryOut('sink.partitionBy', 'Use fewer partitions.', () => bucketPath(keys.map((key) => ({ key, value: '' }))));
   return {
     partitionSchema: partitions.map(({ key, term }) => ({ name: key, type: term.type })),
-    rule: { keys, values: scope.describe(partitions.map(({ term }) => term.node)), partitionNaming },
+    rule: [
+      ...partitions.map(({ key, term }) => `${key} = ${printExpression(term.node)}`),
+      ...scope.describeColumns(partitions.map(({ term }) => term.node)),
+      `${partitionNaming} naming`,
+    ],
     usesClock: partitions.some(({ term }) => term.dependsOn === 'run'),
     inputs: partitions,
-    nameOf: (row) => bucketPath(partitions.map(({ key, textOf }) => ({ key, value: textOf(row) }))),
+    nameOf: (row) =>
+      bucketPath(
+        partitions.map(({ key, textOf }) => ({ key, value: textOf(row) })),
+        partitionNaming,
+      ),
   };
 }

@@ -6,6 +6,7 @@ import type { Records } from '../base/records.js';
 import type { Value } from '../base/value.js';
 import type { Connector } from '../config/schema/connector.js';
 import { EvaluationError, numberReader } from '../sql/compiled.js';
+import { printExpression } from '../sql/printer.js';
 import type { Bucketer } from './bucketer.js';
 import { eventZone } from './event-time.js';
 import { bucketPath, defaultFolder, freeFolders } from './folder-names.js';
@@ -56,7 +57,10 @@ export async function moduleBucketer(
   const inputs = [time, ...columns.map(([name]) => scope.column(PLACE, name))];
   return {
     partitionSchema: [],
-    rule: { module: source.digest('hex'), zone: zone.id, inputs: scope.describe(inputs.map(({ node }) => node)) },
+    rule: [
+      `module ${source.digest('hex').slice(0, 16)} with ${printExpression(time.node)} in ${zone.id}`,
+      ...scope.describeColumns(inputs.map(({ node }) => node)),
+    ],
     usesClock: inputs.some(({ dependsOn }) => dependsOn === 'run'),
     nameOf(row: number): string {
       const folders = foldersOf(ask(row), path);

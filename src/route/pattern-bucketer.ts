@@ -2,6 +2,7 @@ import { compilePattern, type DatePattern } from '../base/time/pattern.js';
 import type { Connector } from '../config/schema/connector.js';
 import { wallReader, withGrain } from '../sql/cast-time.js';
 import { type Compiled, numberReader } from '../sql/compiled.js';
+import { printExpression } from '../sql/printer.js';
 import { STRING } from '../sql/types.js';
 import type { Bucketer } from './bucketer.js';
 import { bucketPath, defaultFolder, freeFolders } from './folder-names.js';
@@ -33,7 +34,10 @@ export function patternBucketer(connector: Connector, scope: RowScope, time: Ter
   const value = pattern.hasOffset ? name : withGrain(name, time, scope.zone, pattern.resolution);
   return {
     partitionSchema: [],
-    rule: { pattern: bucketer?.pattern ?? DEFAULT_PATTERN, time: scope.describe([time.node]) },
+    rule: [
+      `${bucketer?.pattern ?? DEFAULT_PATTERN} of ${printExpression(time.node)}`,
+      ...scope.describeColumns([time.node]),
+    ],
     usesClock: time.dependsOn === 'run',
     inputs: [{ value, textOf: nameOf }],
     nameOf,

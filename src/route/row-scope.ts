@@ -1,5 +1,5 @@
-import type { Schema, SqlType } from '../base/sql-type.js';
-import { formatType } from '../base/sql-type.js';
+import { MAX_NESTING } from '../base/limits.js';
+import { formatType, type Schema, type SqlType } from '../base/sql-type.js';
 import { requireZone, type Zone } from '../base/time/zone.js';
 import type { Connector } from '../config/schema/connector.js';
 import { type Expression, partsOf } from '../sql/ast.js';
@@ -34,6 +34,7 @@ export class RowScope implements Scope {
   readonly zone: Zone;
   readonly columns: Map<string, Compiled>;
   private readonly computed = new Map<string, Expression>();
+  private readonly depths = new Map<string, number>();
 
   constructor(
     connector: Connector,
@@ -46,6 +47,10 @@ export class RowScope implements Scope {
       const key = `schema.${name}`;
       if (this.columns.has(name)) throw invalid(key, 'the record has a column of this name', 'Rename this one.');
       const term = this.term(key, column.as, column.type);
+      const depth = this.depthOf(term.node);
+      if (depth > MAX_NESTING)
+        throw invalid(key, `with the columns it uses, it is over ${MAX_NESTING} levels deep`, 'Simplify it.');
+      this.depths.set(name, depth);
       this.columns.set(name, remembered(term, this.frame));
       this.computed.set(name, term.node);
     }
@@ -71,8 +76,8 @@ export class RowScope implements Scope {
     throw invalid(key, `there is no column ${name}`, suggest(name, [...this.columns.keys()]));
   }
 
-  /** Canonical text of the expressions, followed by what each column that they use is. */
-  describe(nodes: readonly Expression[]): string[] {
+  /** What each column is that the expressions use, directly or through a computed one. */
+  describeColumns(nodes: readonly Expression[]): string[] {
     const used = new Map<string, string>();
     const visit = (node: Expression): void => {
       for (const part of partsOf(node)) visit(part);
@@ -83,6 +88,11 @@ export class RowScope implements Scope {
       if (definition) visit(definition);
     };
     for (const node of nodes) visit(node);
-    return [...nodes.map(printExpression), ...[...used].map(([name, what]) => `${printName(name)} ${what}`)];
+    return [...used].map(([name, what]) => `${printName(name)} ${what}`);
+  }
+
+  private depthOf(node: Expression): number {
+    if (node.kind === 'column') return 1 + (this.depths.get(node.name) ?? 0);
+    return 1 + partsOf(node).reduce((most, part) => Math.max(most, this.depthOf(part)), 0);
   }
 }

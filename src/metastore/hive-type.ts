@@ -50,6 +50,7 @@ export function parseHiveType(text: string, depth = 0): HiveType {
   return { name, children };
 }
 
+const BOUNDED_TEXT = ['char', 'varchar'];
 const FAMILIES = [
   ['tinyint', 'smallint', 'int', 'bigint'],
   ['float', 'double'],
@@ -59,7 +60,8 @@ function widerScalar(theirs: HiveType, ours: HiveType): HiveType | undefined {
   const family = FAMILIES.find((names) => names.includes(theirs.name) && names.includes(ours.name));
   if (family) return family.indexOf(ours.name) > family.indexOf(theirs.name) ? ours : theirs;
   const [theirSize, theirScale] = theirs.sizes ?? [];
-  if (ours.name === 'string' && (theirs.name === 'varchar' || theirs.name === 'char')) {
+  if (theirs.name === 'string' && BOUNDED_TEXT.includes(ours.name)) return theirs;
+  if (ours.name === 'string' && BOUNDED_TEXT.includes(theirs.name)) {
     return ours.longest !== undefined && ours.longest <= theirSize ? theirs : ours;
   }
   if (theirs.name !== ours.name) return undefined;

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { nearest } from '../base/nearest.js';
-import { listChoices, type Problem } from './problems.js';
+import { firstFaults, listChoices, type Problem } from './problems.js';
 import { allKeys, alternatives, keysOf, type Shape, shapeAt } from './shape.js';
 
 type Issue = z.core.$ZodIssue;
@@ -75,7 +75,7 @@ function problemsOf(issue: Issue, above: Path, input: unknown): Problem[] {
   const fix = `Change the value. ${shapeAt(path)?.description ?? ''}`.trim();
   switch (issue.code) {
     case 'unrecognized_keys':
-      return issue.keys.map((name) => ({
+      return firstFaults(issue.keys).map((name) => ({
         key: [...path, name].join('.'),
         message: 'unknown key',
         fix: unknownKeyFix(path, name),
@@ -101,7 +101,7 @@ function problemsOf(issue: Issue, above: Path, input: unknown): Problem[] {
 
 /** Zod's issues in our words. A key that is missing only because it is misspelt is reported once. */
 export function schemaProblems(issues: readonly Issue[], input: unknown): Problem[] {
-  const problems = issues.flatMap((issue) => problemsOf(issue, [], input));
+  const problems = firstFaults(issues).flatMap((issue) => problemsOf(issue, [], input));
   const meant = new Set(
     problems.map(({ key, fix }) => key.replace(/[^.]*$/, () => /^Did you mean (\w+)\?$/.exec(fix ?? '')?.[1] ?? '')),
   );

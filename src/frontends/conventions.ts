@@ -6,6 +6,9 @@ import { type Notices, number, type Option } from './options.js';
 /** A peer's parallelism spans a cluster. Here it is threads of one process, each with its own heap. */
 const MAX_THREADS = 8;
 
+/** The most columns, or options, that a peer's table may list. */
+export const MAX_LIST_ITEMS = 5000;
+
 export function setParallelism(draft: Draft, option: Option | undefined, notices: Notices): void {
   if (!option) return;
   const wanted = number(option);

@@ -1,7 +1,7 @@
 import { SinkError } from '../base/errors.js';
 import { nearest } from '../base/nearest.js';
 import type { Draft, Key, Origin } from '../config/draft.js';
-import { listChoices, throwIfAny } from '../config/problems.js';
+import { firstFaults, listChoices, throwIfAny } from '../config/problems.js';
 
 /** One of a peer's settings. `label` is its whole key. */
 export interface Option extends Origin {
@@ -105,6 +105,10 @@ export class Options {
     return [...indexes].map((index) => this.under(`${key}[${index}]`));
   }
 
+  has(key: string): boolean {
+    return this.store.options.has(this.prefix + key);
+  }
+
   take(key: string): Option | undefined {
     this.store.asked.add(this.prefix + key);
     return this.store.options.get(this.prefix + key);
@@ -165,7 +169,7 @@ export class Options {
   }
 
   finish(): void {
-    const errors = this.untaken().map(([, option]) => {
+    const errors = firstFaults(this.untaken()).map(([, option]) => {
       const near = nearest(option.label, this.store.asked);
       const fix = near ? `Did you mean ${near}?` : 'Remove it. docs/migration.md lists the keys that are read.';
       return refusal(option, 'unknown key', fix);

@@ -5,6 +5,7 @@ import { BUILT_IN_POLICIES } from '../config/cross-checks.js';
 import type { Problem } from '../config/problems.js';
 import type { Connector } from '../config/schema/connector.js';
 import { followsAvro } from '../decode/declared.js';
+import { parseHttpAddress } from '../http/address.js';
 import { createBucketTimes } from '../route/create.js';
 import { checkSource } from '../source/settings.js';
 import { underKey } from '../sql/error.js';
@@ -57,6 +58,7 @@ const CHECKS: readonly ((connector: Connector) => unknown)[] = [
   checkRows,
   ({ sink }) => parseLocation(sink.path),
   checkPolicies,
+  ({ http }) => http === undefined || parseHttpAddress(http),
 ];
 
 /**

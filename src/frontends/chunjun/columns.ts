@@ -1,6 +1,7 @@
 import { formatType, type SqlType } from '../../base/sql-type.js';
 import type { Draft } from '../../config/draft.js';
 import { printName, quoteText } from '../../sql/printer.js';
+import { MAX_LIST_ITEMS } from '../conventions.js';
 import { number, type Option, type Options, refusal } from '../options.js';
 import type { FileType } from './hdfs-writer.js';
 import { isBareDecimal, readChunJunType } from './types.js';
@@ -23,6 +24,9 @@ interface Slot {
 
 function readColumnList(parameters: Options): Column[] {
   const items = parameters.items('column');
+  if (items.length > MAX_LIST_ITEMS) {
+    throw refusal({ place: parameters.place }, `a list has ${MAX_LIST_ITEMS} columns at most`, 'Use fewer.');
+  }
   const bare = parameters.take('column') ?? items.map((item) => item.take('')).find(Boolean);
   if (bare) throw refusal(bare, 'each column needs a name and a type', 'Write [{"name": "id", "type": "bigint"}].');
   return items.map((item) => {
@@ -126,5 +130,7 @@ export function readColumns(reader: Options, writer: Options, fileType: FileType
     draft.set(['sink', 'columns', name.value], value, name);
   }
   const used = new Set(slots.map(({ position }) => position));
-  for (const [position, { options }] of read.entries()) if (!used.has(position)) options.takeAll();
+  for (const { options } of read.filter((_, position) => !used.has(position))) {
+    for (const key of ['value', 'format', 'parseFormat', 'index']) options.take(key);
+  }
 }

@@ -126,7 +126,9 @@ export function readHdfsParameters(options: Options, draft: Draft, processZone: 
 /** The options of an `hdfs-x` table. */
 export function readHdfsTable(options: Options, draft: Draft, processZone: string): void {
   options.only('sink.commit.finished-file.name', [''], NO_END_MARKER);
-  readWriter(options, SQL_DIALECT, draft, processZone);
+  // Older SQL jobs spell their keys as JSON jobs do.
+  const spell = (key: string): string => (options.has(key) ? key : SQL_DIALECT.spell(key));
+  readWriter(options, { ...SQL_DIALECT, spell }, draft, processZone);
   setParallelism(draft, options.take('sink.parallelism'), options.notices);
   options.tuning('scan.parallelism');
   options.finish();

@@ -3,6 +3,7 @@ import { type Expression, partsOf, rewrite } from '../../sql/ast.js';
 import { SqlError } from '../../sql/error.js';
 import { tooDeep } from '../../sql/lexer.js';
 import { suggest } from '../../sql/suggest.js';
+import { MAX_LIST_ITEMS } from '../conventions.js';
 import { requireDistinct } from './parse-parts.js';
 import type { Like, Property, Query, Table, TableName, View } from './statements.js';
 
@@ -112,7 +113,10 @@ export class Catalog {
     const input = 'items' in from ? this.select(from, scope) : (scope.get(from.text) ?? this.find(from).selection);
     const qualifier = query.alias ?? ('items' in from ? undefined : from.text);
     const bind = binder(input, qualifier);
+    let count = 0;
     const outputs = query.items.flatMap((item, index): readonly Output[] => {
+      count += item.kind === 'star' ? input.outputs.length : 1;
+      if (count > MAX_LIST_ITEMS) throw new SqlError('this selects too many columns', query.span, 'Use fewer.');
       if (item.kind === 'value') {
         const { expression, alias } = item;
         const ownName = expression.kind === 'column' || expression.kind === 'field' ? expression.name : undefined;
@@ -125,8 +129,6 @@ export class Catalog {
         "Name a ROW's fields one by one.",
       );
     });
-    if (outputs.length > MAX_EXPRESSION_NODES)
-      throw new SqlError('this selects too many columns', query.span, 'Use fewer.');
     const filters = [...input.filters, ...(query.where ? [bind(query.where)] : [])];
     return { table: withHints(input.table, query.hints), outputs, filters };
   }
@@ -143,6 +145,9 @@ export class Catalog {
 
   private whole(own: Table, like: Like | undefined): Table {
     const table = like ? merged(own, this.table(like.source), like) : own;
+    if (table.columns.length > MAX_LIST_ITEMS) {
+      throw new SqlError(`a table has ${MAX_LIST_ITEMS} columns at most`, own.name.span, 'Use fewer.');
+    }
     requireDistinct(table.columns.map(({ name }) => name));
     if (table.columns.length > 0) return table;
     throw new SqlError(`${own.name.text} has no columns`, own.name.span, 'List them in brackets after the name.');

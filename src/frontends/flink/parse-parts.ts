@@ -1,5 +1,6 @@
 import { SqlError } from '../../sql/error.js';
 import type { TokenCursor } from '../../sql/lexer.js';
+import { MAX_LIST_ITEMS } from '../conventions.js';
 import type { Name, Property, TableName } from './statements.js';
 
 export function readName(cursor: TokenCursor, what = 'a name'): Name {
@@ -18,6 +19,9 @@ export function readBracketed<T>(cursor: TokenCursor, readItem: () => T): T[] {
   cursor.expect('(');
   const items: T[] = [];
   while (!cursor.accept(')')) {
+    if (items.length === MAX_LIST_ITEMS) {
+      throw new SqlError(`a list has ${MAX_LIST_ITEMS} items at most`, cursor.peek(), 'Use fewer.');
+    }
     items.push(readItem());
     if (!cursor.accept(',') && !cursor.at(')')) throw missing(cursor, '"," or ")"', 'Add the comma or the bracket.');
   }

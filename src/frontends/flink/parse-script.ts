@@ -5,6 +5,8 @@ import { readInsert, readQuery } from './parse-query.js';
 import { readComment, readTable } from './parse-table.js';
 import type { Statement } from './statements.js';
 
+const MAX_STATEMENTS = 1000;
+
 const IGNORED = [
   ...['ADD JAR', 'REMOVE JAR', 'LOAD MODULE', 'UNLOAD MODULE', 'USE MODULES', 'USE CATALOG'],
   ...['CREATE DATABASE', 'SHOW', 'DESCRIBE', 'DESC', 'QUIT', 'EXIT'],
@@ -69,6 +71,9 @@ export function parseScript(text: string): Statement[] {
   let inSet = false;
   while (!cursor.atEnd) {
     if (cursor.accept(';')) continue;
+    if (statements.length === MAX_STATEMENTS) {
+      throw new SqlError(`a file has ${MAX_STATEMENTS} statements at most`, cursor.peek(), 'Split it.');
+    }
     if (cursor.accept('BEGIN', 'STATEMENT', 'SET') || cursor.accept('EXECUTE', 'STATEMENT', 'SET', 'BEGIN')) {
       inSet = true;
     } else if (inSet && cursor.accept('END')) inSet = false;

@@ -54,7 +54,8 @@ function fitted(value: Expression | undefined, column: PhysicalColumn, schema: S
   const given = value ?? { kind: 'literal', form: 'null', text: 'NULL', span: name.span };
   const cast: Expression = { kind: 'cast', value: given, type, safe: false, span: given.span };
   if (given.kind === 'literal' && given.form === 'null') return cast;
-  const actual = typeOfExpression(given, schema);
+  const plain = given.kind === 'column' ? schema.find((field) => field.name === given.name) : undefined;
+  const actual = plain?.type ?? typeOfExpression(given, schema);
   if (formatType(actual) === formatType(type)) return given;
   if (familyOf(actual) !== familyOf(type)) {
     const message = `this is ${formatType(actual)}, but it goes to ${name.text}, which is ${formatType(type)}`;

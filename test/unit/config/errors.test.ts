@@ -111,6 +111,8 @@ describe('an error names the file, the line, the key and the fix', () => {
   it('lists several faults at once', async () => {
     const message = await refusalOf('job.yaml', JOB.replace('topics', 'topcs').replace('parquet', 'pq'));
     assert.match(message, /^2 problems:\njob.yaml:4:3: [\s\S]*\njob.yaml:11:3: /);
+    const many = await refusalOf('job.yaml', JOB + Array.from({ length: 99 }, (_, n) => `key${n}: 1\n`).join(''));
+    assert.match(many, /^The first 20 problems:(\n.*\n {2}Fix: .*){20}$/);
   });
 
   it('names the flag or the variable that gave a bad value', async () => {

@@ -250,6 +250,10 @@ check<Keys>('hdfs-x', 'job.sql', hdfsTable, [
     { 'file-type': 'parquet', 'enable-dictionary': 'false', 'max-file-size': '4096', 'sink.parallelism': '2' },
     { 'sink.parquet.dictionary': false, 'sink.rolling.fileSize': 4096, parallelism: 2 },
   ],
+  [
+    { 'file-type': undefined, fileType: 'orc', fileName: 'pt=1' },
+    { 'sink.format': 'orc', 'sink.path': /pt=1$/ },
+  ],
   [{ 'next-check-rows': '9' }, {}, /no effect here: next-check-rows/],
 ]);
 

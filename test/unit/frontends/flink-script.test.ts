@@ -161,6 +161,8 @@ describe('refusals name the line and the column', () => {
     ['INSERT INTO landed SELECT my_udf(id), name, name FROM events', /^job.sql:3:27: .*my_udf/i],
     ['INSERT INTO landed SELECT name, id, name FROM events', /^job.sql:3:27: this is STRING, but it goes to id/],
     ['INSERT INTO landed SELECT id FROM events', /^job.sql:3:20: the query gives 1 values, but landed takes 3/],
+    ['USE a;'.repeat(1000), /^job.sql:3:\d+: a file has 1000 statements at most/],
+    [`CREATE TABLE wide (${'a INT,'.repeat(5001)})`, /^job.sql:3:\d+: a list has 5000 items at most/],
     [`${select} evnts`, /^job.sql:3:47: there is no table evnts.*\n.*events/],
     [`${select} events; ${select} events`, /^job.sql:3:55: an earlier connector in this file writes to the same table/],
     ["INSERT INTO landed SELECT id, name, DATE_FORMAT(ts, 'yyyy-bb') FROM events", /^job.sql:3:\d+: /],

@@ -75,7 +75,7 @@ function textParser(type: Type, zone: Zone): (text: string) => Value | undefined
   if (!type.kind.startsWith('TIME')) return (text) => parseNumber(text.trim(), type);
   const write = fromWall(type, zone);
   return (text) => {
-    const wall = type.kind === 'TIME' ? parseTime(text) : parseTimestamp(text);
+    const wall = type.kind === 'TIME' ? parseTime(text) : parseTimestamp(text, 'smart');
     return wall && write(wall);
   };
 }

@@ -10,7 +10,7 @@ function numberLiteral(text: string): Compiled | undefined {
   if (!exact) return undefined;
   const { unscaled, scale } = exact;
   if (scale === 0 && BigInt.asIntN(32, unscaled) === unscaled) return constant(INT, Number(unscaled));
-  if (scale === 0 && BigInt.asIntN(64, unscaled) === unscaled) return constant(BIGINT, unscaled);
+  if (scale === 0 && unscaled >= -(2n ** 63n) && unscaled < 2n ** 63n) return constant(BIGINT, unscaled);
   const precision = Math.max(String(absolute(unscaled)).length, Math.min(scale + 1, MAX_PRECISION), scale);
   return precision > MAX_PRECISION ? undefined : constant({ kind: 'DECIMAL', precision, scale }, unscaled);
 }

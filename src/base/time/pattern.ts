@@ -2,6 +2,7 @@ import { SinkError } from '../errors.js';
 import { MILLIS_PER_DAY } from './calendar.js';
 import { LETTERS, type Moment, momentOf, type Part, SIMPLE_LETTERS } from './pattern-letters.js';
 import { type Leniency, type ParsedTime, parseParts } from './pattern-parse.js';
+import { parseUsualTimestamp } from './wall-text.js';
 
 export type { Leniency, ParsedTime };
 
@@ -115,6 +116,7 @@ function flatten(parts: readonly Part[]): Exclude<Part, { kind: 'optional' }>[] 
 export function compilePattern(pattern: string, options: PatternOptions = {}): DatePattern {
   const parts = readPattern(pattern, options);
   const written = flatten(parts);
+  const isUsual = /^yyyy-MM-dd HH:mm:ss(\.SSS)?$/.test(pattern);
   return {
     resolution: Math.min(
       MILLIS_PER_DAY,
@@ -127,6 +129,7 @@ export function compilePattern(pattern: string, options: PatternOptions = {}): D
       for (const part of written) text += formatPart(part, moment, offset);
       return text;
     },
-    parse: (text, leniency = 'strict') => parseParts(parts, text, leniency),
+    parse: (text, leniency = 'strict') =>
+      (isUsual && text.length === pattern.length && parseUsualTimestamp(text)) || parseParts(parts, text, leniency),
   };
 }

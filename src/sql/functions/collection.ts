@@ -4,6 +4,7 @@ import { applied, type Compiled, strict } from '../compiled.js';
 import { BOOLEAN, commonType, INT, isStorable, STRING, type Type } from '../types.js';
 import { type Call, type Definition, type Definitions, MANY } from './call.js';
 import { compareValues } from './comparison.js';
+import { joined } from './text.js';
 
 type Entry = readonly Value[];
 
@@ -99,7 +100,10 @@ export const collectionFunctions: Definitions = {
     if (ofKind(call, 'ARRAY').element.kind !== 'STRING') throw call.mismatch();
     const args = call.args.map((arg, index) => (index === 0 ? arg : call.arg(index, STRING)));
     return strict(STRING, args, (elements: (string | null)[], separator: string, forNull?: string) =>
-      elements.flatMap((element) => element ?? forNull ?? []).join(separator),
+      joined(
+        elements.flatMap((element) => element ?? forNull ?? []),
+        separator,
+      ),
     );
   },
 };

@@ -1,7 +1,19 @@
+import type { BytesColumn } from '../../base/columns/index.js';
 import type { TimeValue, Value } from '../../base/value.js';
 import { compareText } from '../characters.js';
 import { applied, type Compiled, derive, isConstant, strict } from '../compiled.js';
-import { asDecimal, BOOLEAN, DOUBLE, isApproximate, isNested, isNumeric, isTemporal, type Type } from '../types.js';
+import {
+  asDecimal,
+  BOOLEAN,
+  DOUBLE,
+  isApproximate,
+  isNested,
+  isNumeric,
+  isTemporal,
+  isTimestamp,
+  type TimeType,
+  type Type,
+} from '../types.js';
 import { type Call, type Definition, type Definitions, MANY } from './call.js';
 
 /** Negative, zero or positive; NaN where two values are unordered. */
@@ -29,10 +41,13 @@ function readAs(call: Call, text: Compiled, other: Type): Compiled {
   return text.type.kind === 'STRING' && fits ? call.convert(text, other) : text;
 }
 
-/** Both sides as one type, with no digit lost. */
+/** Both sides as one type, with no digit lost. Of an instant and a wall time, the left one's kind wins. */
 function comparable(call: Call, left: Compiled, right: Compiled): Compiled[] {
   const sides = [readAs(call, left, right.type), readAs(call, right, left.type)];
   const types = sides.map((side) => side.type);
+  if (types.every(isTimestamp) && types[0].kind !== types[1].kind) {
+    return sides.map((side) => call.convert(side, { ...(types[0] as TimeType), precision: 9 }));
+  }
   if (!types.some((type) => type.kind === 'DECIMAL') || !types.every(isNumeric)) return call.unify(sides);
   if (types.some(isApproximate)) return sides.map((side) => call.convert(side, DOUBLE));
   const scale = Math.max(...types.map((type) => asDecimal(type).scale));
@@ -43,8 +58,23 @@ function compared(call: Call, left: Compiled, right: Compiled, holds: (order: nu
   return strict(BOOLEAN, comparable(call, left, right), (a: Value, b: Value) => holds(compareValues(a, b)));
 }
 
+/** `country = 'DE'`, the usual filter, on the column's bytes. */
+function textEquality({ type, column }: Compiled, other: Compiled): Compiled['evaluate'] | undefined {
+  const text = isConstant(other) ? other.evaluate(0) : null;
+  if (type.kind !== 'STRING' || !column || typeof text !== 'string') return undefined;
+  const wanted = Buffer.from(text);
+  return (row) => {
+    const { nulls, offsets, bytes } = column() as BytesColumn;
+    if (nulls[row] === 1) return null;
+    if (offsets[row + 1] - offsets[row] !== wanted.length) return false;
+    for (let i = 0, at = offsets[row]; i < wanted.length; i++) if (bytes[at++] !== wanted[i]) return false;
+    return true;
+  };
+}
+
 export function equality(call: Call, left: Compiled, right: Compiled): Compiled {
-  return compared(call, left, right, (order) => order === 0);
+  const quick = textEquality(left, right);
+  return quick ? derive(BOOLEAN, [left, right], quick) : compared(call, left, right, (order) => order === 0);
 }
 
 function ordering(holds: (order: number) => boolean): Definition {

@@ -4,6 +4,7 @@ import { javaRegex, literally } from '../java-regex.js';
 import { BOOLEAN, INT, STRING, type Type } from '../types.js';
 import type { Definition, Definitions } from './call.js';
 import { negated } from './comparison.js';
+import { checkLength } from './text.js';
 
 /** Finds each run between two `%` at its first place, so no pattern makes it backtrack. */
 function likeMatcher(pattern: string, escapeCharacter: string): (text: string) => boolean {
@@ -72,6 +73,15 @@ function withRegex(
   };
 }
 
+function replaceAll(text: string, regex: RegExp, replacement: string): string {
+  let length = text.length;
+  return text.replace(regex, (match) => {
+    length += replacement.length - match.length;
+    checkLength(length);
+    return replacement;
+  });
+}
+
 export const matchingFunctions: Definitions = {
   LIKE: matching(likeMatcher),
   'NOT LIKE': negated(matching(likeMatcher)),
@@ -83,7 +93,7 @@ export const matchingFunctions: Definitions = {
     fallback: 0,
   }),
   // As in Flink, the replacement is plain text: `$1` is not a group.
-  REGEXP_REPLACE: withRegex(STRING, 'g', (text, regex, replacement: string) => text.replace(regex, () => replacement), {
+  REGEXP_REPLACE: withRegex(STRING, 'g', replaceAll, {
     type: STRING,
   }),
 };

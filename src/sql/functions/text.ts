@@ -6,8 +6,13 @@ import { BOOLEAN, INT, STRING } from '../types.js';
 import { type Call, type Definition, type Definitions, MANY, plain } from './call.js';
 
 /** A count in a record must not be able to fill the memory. */
-function checkLength(length: number): void {
+export function checkLength(length: number): void {
   if (length > MAX_RECORD_BYTES) throw new EvaluationError(`the result would be ${length} characters long`);
+}
+
+export function joined(parts: readonly string[], separator: string): string {
+  checkLength(parts.reduce((length, part) => length + part.length + separator.length, 0));
+  return parts.join(separator);
 }
 
 function texts(call: Call): Compiled[] {
@@ -16,7 +21,7 @@ function texts(call: Call): Compiled[] {
 }
 
 const concat: Definition = (call) =>
-  applied(STRING, texts(call), (parts: Value[]) => (parts.includes(null) ? null : parts.join('')));
+  applied(STRING, texts(call), (parts: Value[]) => (parts.includes(null) ? null : joined(parts as string[], '')));
 
 /** Counts from 1, or back from the end if `start` is negative. */
 function substring(text: string, start: number, count = Number.POSITIVE_INFINITY): string | null {
@@ -86,7 +91,12 @@ export const textFunctions: Definitions = {
   CONCAT: concat,
   CONCAT_WS: (call) =>
     applied(STRING, texts(call), ([separator, ...parts]: (string | null)[]) =>
-      separator === null ? null : parts.filter((part) => part !== null).join(separator),
+      separator === null
+        ? null
+        : joined(
+            parts.filter((part) => part !== null),
+            separator,
+          ),
     ),
   SUBSTRING: substringCall,
   SUBSTR: substringCall,

@@ -33,12 +33,13 @@ import { clockTime } from './context.js';
 import { inRange } from './time-shift.js';
 
 const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
+const SECONDS = compilePattern(DEFAULT_PATTERN, { simple: true });
 /** 0000-01-01 to the end of 9999: what TO_TIMESTAMP_LTZ takes. */
 const EPOCH_RANGE = [-62_167_219_200_000, 253_402_300_799_999];
 /** What Flink's UNIX_TIMESTAMP gives for text that it cannot parse. */
 const UNPARSED = -(2n ** 63n);
 
-/** Flink uses SimpleDateFormat for the functions on epoch seconds and for TO_DATE, and java.time for the rest. */
+/** Flink uses SimpleDateFormat for epoch seconds, TO_DATE and DATE_FORMAT of text, and java.time for the rest. */
 function patternArgument(call: Call, simple: boolean): [Compiled, (text: string) => DatePattern] {
   const arg = call.args.length > 1 ? call.arg(1, STRING) : constant(STRING, DEFAULT_PATTERN);
   const prepare = (text: string): DatePattern => {
@@ -96,10 +97,10 @@ function zoneOf(id: string): Zone {
 function parsedTimestamp(call: Call): Compiled {
   const text = call.arg(0, STRING);
   const cut = (time: TimeValue | undefined): Value => (time ? truncated(time, 3) : null);
-  if (call.args.length === 1) return strict(TIMESTAMP, [text], (own: string) => cut(parseTimestamp(own)));
+  if (call.args.length === 1) return strict(TIMESTAMP, [text], (own: string) => cut(parseTimestamp(own, 'smart')));
   const [pattern, patternOf] = patternArgument(call, false);
   const parse = (own: string, format: string): Value =>
-    cut(patternOf(format).parse(own, 'smart') ?? parseTimestamp(own));
+    cut(patternOf(format).parse(own, 'smart') ?? parseTimestamp(own.trim(), 'lenient'));
   return strict(TIMESTAMP, [text, pattern], parse);
 }
 
@@ -151,10 +152,9 @@ const convertZone: Definition = (call) => {
   call.expectCount(3);
   const args = [0, 1, 2].map((index) => call.arg(index, STRING));
   const [source, target] = [call.prepared(args[1], zoneOf), call.prepared(args[2], zoneOf)];
-  const pattern = compilePattern(DEFAULT_PATTERN, { simple: true });
   return strict(STRING, args, (text: string, from: string, to: string) => {
-    const time = pattern.parse(text, 'lenient');
-    return time ? pattern.format(target(to).toWall(source(from).toLaterInstant(time.millis))) : null;
+    const time = SECONDS.parse(text, 'lenient');
+    return time ? SECONDS.format(target(to).toWall(source(from).toLaterInstant(time.millis))) : null;
   });
 };
 
@@ -162,12 +162,8 @@ export const timeTextFunctions: Definitions = {
   DATE_FORMAT: (call) => {
     call.expectCount(2);
     if (call.args[0].type.kind === 'STRING') {
-      const time = strict(
-        { kind: 'TIMESTAMP', precision: 9 },
-        [call.args[0]],
-        (text: string) => parseTimestamp(text) ?? null,
-      );
-      return formatted(call, time, false);
+      const time = strict(TIMESTAMP, [call.args[0]], (text: string) => SECONDS.parse(text, 'lenient') ?? null);
+      return formatted(call, time, true);
     }
     if (isNumeric(call.args[0].type)) {
       const fix = 'For epoch milliseconds write TO_TIMESTAMP_LTZ(n, 3); for seconds, (n, 0).';

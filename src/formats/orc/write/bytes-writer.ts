@@ -1,9 +1,9 @@
-import { ByteReader } from '../../../base/byte-reader.js';
 import { ByteWriter, viewOf } from '../../../base/byte-writer.js';
 import { resized } from '../../../base/columns/column.js';
 import type { BytesColumn } from '../../../base/columns/index.js';
 import { ByteDictionary } from '../../columnar/byte-dictionary.js';
 import { compareBytes } from '../../columnar/byte-strings.js';
+import { countNulls } from '../../columnar/nulls.js';
 import { OutputStream } from '../compression.js';
 import type { Encoder, IntegerEncoder } from '../encoding/encoders.js';
 import { DATA, DICTIONARY_DATA, DICTIONARY_V2, DIRECT_V2, LENGTH } from '../layout.js';
@@ -24,10 +24,16 @@ class HeldValues {
 
   /** Hands each id to `take` in order, and marks the start of each row group in the encoders. */
   replay(encoders: readonly Encoder[], take: (id: number) => void): void {
-    const reader = new ByteReader(this.ids.written());
+    const { buffer } = this.ids;
+    let at = 0;
     for (const end of [...this.groupStarts.slice(1), this.ids.length]) {
       for (const encoder of encoders) encoder.mark();
-      while (reader.position < end) take(reader.varint64());
+      while (at < end) {
+        let id = 0;
+        let shift = 0;
+        for (; buffer[at] >= 0x80; shift += 7) id |= (buffer[at++] & 0x7f) << shift;
+        take(id | (buffer[at++] << shift));
+      }
     }
   }
 }
@@ -39,6 +45,7 @@ interface DirectStreams {
 
 /** Whether a dictionary pays is judged from this many values on, and at the stripe's end. */
 const SAMPLE_VALUES = 10_000;
+const MAX_ID_BYTES = 5;
 
 /** STRING and BYTES. Text starts with a dictionary, and goes on without one if too much of it is distinct. */
 export class BytesWriter extends ColumnWriter<BytesColumn> {
@@ -108,16 +115,22 @@ export class BytesWriter extends ColumnWriter<BytesColumn> {
     const { dictionary, ids } = held;
     const group = held.groupStarts.length;
     const view = viewOf(bytes);
+    ids.reserve(MAX_ID_BYTES * (to - from));
+    const { buffer } = ids;
+    let at = ids.length;
     for (let row = from; row < to; row++) {
       if (nulls[row] === 1) continue;
       const id = dictionary.intern(view, offsets[row], offsets[row + 1]);
-      ids.varint64(id, 0);
-      held.count++;
+      let rest = id;
+      for (; rest >= 0x80; rest >>>= 7) buffer[at++] = rest | 0x80;
+      buffer[at++] = rest;
       if (id === held.lastGroup.length) held.lastGroup = resized(held.lastGroup, 4 * id);
       if (held.lastGroup[id] === group) continue;
       held.lastGroup[id] = group;
       this.range?.add(view, offsets[row], offsets[row + 1]);
     }
+    ids.length = at;
+    held.count += to - from - countNulls(nulls, from, to);
     if (held.count >= SAMPLE_VALUES) this.dropUselessDictionary(held);
   }
 

@@ -2,7 +2,7 @@ import type { ByteWriter } from '../../../base/byte-writer.js';
 import type { Float64Column, Int32Column, TimeColumn, WideIntColumn } from '../../../base/columns/index.js';
 import { OutputStream } from '../compression.js';
 import { BooleanEncoder, ByteEncoder } from '../encoding/encoders.js';
-import { WORD } from '../encoding/runs.js';
+import { MAX_RUN, WORD } from '../encoding/runs.js';
 import { DATA, DIRECT_V2, SECONDARY, zoneOf } from '../layout.js';
 import type { Summary } from '../statistics.js';
 import { EPOCH_SECONDS, isStoredLate, packNanos } from '../timestamps.js';
@@ -89,13 +89,21 @@ export class FloatWriter extends NumberWriter<Float64Column> {
 
   protected writeValues({ nulls, values, type }: Float64Column, from: number, to: number): void {
     const { data, range } = this;
-    const single = type.kind === 'FLOAT';
-    for (let row = from; row < to; row++) {
-      if (nulls[row] === 1) continue;
-      if (single) data.raw.float32LE(values[row]);
-      else data.raw.float64LE(values[row]);
-      data.spill();
-      range.add(values[row]);
+    const width = type.kind === 'FLOAT' ? 4 : 8;
+    for (let row = from; row < to; data.spill()) {
+      const { raw } = data;
+      const end = Math.min(to, row + MAX_RUN);
+      raw.reserve((end - row) * width);
+      const { view } = raw;
+      let at = raw.length;
+      for (; row < end; row++) {
+        if (nulls[row] === 1) continue;
+        if (width === 4) view.setFloat32(at, values[row], true);
+        else view.setFloat64(at, values[row], true);
+        at += width;
+        range.add(values[row]);
+      }
+      raw.length = at;
     }
   }
 
@@ -116,8 +124,10 @@ export class BigIntWriter extends ColumnWriter<WideIntColumn> {
     for (let row = from; row < to; row++) {
       if (nulls[row] === 1) continue;
       data.push(words[2 * row], words[2 * row + 1]);
-      exact.add(words, 2 * row);
-      rounded.add(words[2 * row + 1] * WORD + (words[2 * row] >>> 0));
+      const value = words[2 * row + 1] * WORD + (words[2 * row] >>> 0);
+      // Rounding keeps the order, so a value that is strictly inside the rounded range is inside the exact one.
+      if (value <= rounded.min || value >= rounded.max) exact.add(words, 2 * row);
+      rounded.add(value);
     }
   }
 

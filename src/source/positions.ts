@@ -47,6 +47,17 @@ function checkListed(offsets: Readonly<Record<string, number>>, topics: readonly
   }
 }
 
+/** Once it is in the ledger, correcting the job file would no longer help. */
+function checkedStart(offset: number | undefined, bounds: PartitionBounds): number | undefined {
+  const { earliest, end } = bounds;
+  if (offset === undefined || (offset >= earliest && offset <= end)) return offset;
+  const message = `${partitionKey(bounds)} cannot start at offset ${offset}: it has only offsets ${earliest} to ${end}.`;
+  throw new SinkError('CONFIG_INVALID', message, {
+    place: 'source.startFrom',
+    fix: 'Give an offset in that range.',
+  });
+}
+
 export async function startPositions(
   lookup: OffsetLookup,
   topics: readonly TopicInfo[],
@@ -62,7 +73,7 @@ export async function startPositions(
   const needsGroup = bounds.some((each) => given(listed, each) === undefined);
   const committed = needsGroup ? await lookup.ofGroup(topics) : undefined;
   return positions(bounds, (each) => {
-    const offset = given(listed, each) ?? committed?.get(partitionKey(each));
+    const offset = checkedStart(given(listed, each), each) ?? committed?.get(partitionKey(each));
     if (offset !== undefined) return offset;
     if (startFallback !== 'fail') return startFallback === 'earliest' ? each.earliest : each.end;
     throw new SinkError('CONFIG_INVALID', `The consumer group has no offset for ${partitionKey(each)}.`, {

@@ -7,6 +7,7 @@ import { Cluster } from '../../src/source/kafka/cluster.js';
 import { faultFromCode } from '../../src/source/kafka/faults.js';
 import { KafkaOffsets } from '../../src/source/kafka/offsets.js';
 import { type OwnRequest, WireReader, WireWriter } from '../../src/source/kafka/wire.js';
+import type { Position } from '../../src/source/source.js';
 import { KAFKA_BROKERS, uniqueName } from './cluster.js';
 import { encodeBatch, type KafkaCodec, loadCompression } from './kafka-batches.js';
 import { asRecord, type TestRecord } from './records.js';
@@ -29,6 +30,7 @@ export interface Transaction {
 }
 
 const REQUESTS_AHEAD = 8;
+const runtime = systemRuntime(silentLogger);
 
 /** Sets up topics and records on real brokers. It holds no connection between calls. */
 export class TestKafka {
@@ -83,6 +85,13 @@ export class TestKafka {
   async groupOffsets(groupId: string, topic: string): Promise<number[]> {
     const [{ partitions }] = await this.admin((admin) => admin.fetchOffsets({ groupId, topics: [topic] }));
     return partitions.sort((a, b) => a.partition - b.partition).map(({ offset }) => Number(offset));
+  }
+
+  /** As a consumer that has since stopped would have. */
+  storeOffsets(groupId: string, positions: readonly Position[]): Promise<void> {
+    return this.withCluster(positions[0].topic, (cluster) =>
+      new KafkaOffsets(cluster, groupId, true, runtime).storeInGroup(positions),
+    );
   }
 
   /** Streams the items in constant memory, and returns how many there were. */
@@ -141,7 +150,7 @@ export class TestKafka {
     return this.withCluster(topic, async (cluster) => {
       const topics = await cluster.topics();
       const ends = async (readCommitted: boolean): Promise<string> =>
-        JSON.stringify(await new KafkaOffsets(cluster, '', readCommitted, systemRuntime(silentLogger)).bounds(topics));
+        JSON.stringify(await new KafkaOffsets(cluster, '', readCommitted, runtime).bounds(topics));
       for (const deadline = Date.now() + 60_000; (await ends(true)) !== (await ends(false)); await sleep(20)) {
         if (Date.now() > deadline) throw new Error(`A transaction in ${topic} did not end`);
       }

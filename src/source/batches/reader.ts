@@ -13,26 +13,26 @@ const GATHER_BYTES = 256 * KiB;
 export class BatchReader extends RecordSlots {
   private readonly leaderEpochs = new Int32Array(RECORDS_PER_STEP);
   private readonly logAppendTimes = new Uint8Array(RECORDS_PER_STEP);
-  private spare: Workspace | undefined;
+  private readonly spares: Workspace[] = [];
 
-  read(scan: Scan): Iterable<Records> {
-    if (scan.batches.length === 0) return [];
-    return scan.compressions.size === 0 ? this.steps(scan) : this.inflatedSteps(scan);
-  }
-
-  private *inflatedSteps(scan: Scan): Generator<Records> {
-    // A caller that reads two partitions by turns gets a second one.
-    const workspace = this.spare ?? new Workspace();
-    this.spare = undefined;
-    workspace.clear();
+  /** A fault is thrown after every record before it has been given, so that those can still be committed. */
+  *read(scan: Scan): Generator<Records> {
+    if (scan.fault) throw scan.fault;
+    if (scan.batches.length === 0) return;
+    // A caller that reads two partitions by turns gets a second workspace.
+    const workspace = scan.compressions.size > 0 ? (this.spares.pop() ?? new Workspace()) : undefined;
+    workspace?.clear();
     try {
       yield* this.steps(scan, workspace);
+    } catch (fault) {
+      if (this.count > 0) yield this;
+      throw fault;
     } finally {
-      this.spare = workspace;
+      if (workspace) this.spares.push(workspace);
     }
   }
 
-  private *steps(scan: Scan, workspace?: Workspace): Generator<Records> {
+  private *steps(scan: Scan, workspace: Workspace | undefined): Generator<Records> {
     const batch = new BatchCursor(scan);
     this.reset(scan.request, scan.bytes);
     for (const start of scan.batches) {

@@ -35,6 +35,8 @@ export interface Scan {
   readonly batches: readonly number[];
   readonly compressions: ReadonlySet<number>;
   readonly next: number;
+  /** Why the batch at the offset asked for cannot be read. */
+  readonly fault?: SinkError;
 }
 
 /** A transaction is aborted from its first offset to its producer's next abort marker. */
@@ -101,12 +103,16 @@ function unreadable(request: FetchRequest, batch: Buffer, damage: string): SinkE
   });
 }
 
+function nothingIn(request: FetchRequest, bytes: Buffer): Scan {
+  return { request, bytes, batches: [], compressions: NO_COMPRESSIONS, next: request.offset };
+}
+
 /**
  * Walks the batch headers. The broker cuts the last batch off at the fetch size, and that one is left for the next
  * fetch. So is a damaged batch, unless it is the first: what comes before it can still land.
  */
 export function scanBatches(request: FetchRequest, bytes: Buffer, aborted: readonly AbortedTransaction[]): Scan {
-  if (bytes.length === 0) return { request, bytes, batches: [], compressions: NO_COMPRESSIONS, next: request.offset };
+  if (bytes.length === 0) return nothingIn(request, bytes);
   const view = viewOf(bytes);
   const memory = { buffer: bytes.buffer, byteOffset: bytes.byteOffset };
   const abortedProducers = new AbortedProducers(aborted);
@@ -123,7 +129,10 @@ export function scanBatches(request: FetchRequest, bytes: Buffer, aborted: reado
     const damage = damageOf(view, memory, at, end) ?? (first > previousLast ? undefined : 'its offsets go backwards');
     if (damage !== undefined) {
       if (next > request.offset) break;
-      throw unreadable(request, bytes.subarray(at, Math.max(at, end)), damage);
+      return {
+        ...nothingIn(request, bytes),
+        fault: unreadable(request, bytes.subarray(at, Math.max(at, end)), damage),
+      };
     }
 
     const last = first + view.getInt32(at + LAST_OFFSET_DELTA_AT);

@@ -10,6 +10,18 @@ const CHUNK_BYTES = MiB;
 const HEAD_BYTES = 64 * KiB;
 const BOM = Buffer.from([0xef, 0xbb, 0xbf]);
 
+/** How files start that are not lines of UTF-8, read as Latin-1. */
+const NOT_LINES: readonly [start: RegExp, message: string, fix: string][] = [
+  [/^(\xff\xfe|\xfe\xff|(\0[^\0]){2}|([^\0]\0){2})/, 'The file is UTF-16.', 'Save it as UTF-8.'],
+  [/^[^ -\xff]\x8b/, 'The file is compressed with gzip.', 'Unpack it first.'],
+  [/^[^\n\r]*\r[^\n]+$/, 'Its lines end in a carriage return alone.', 'Save it with LF or CRLF line ends.'],
+  [
+    /^(\xef\xbb\xbf)?\s*[[{][ \t\r]*\n/,
+    'The file is JSON spread over several lines, not one record on each line.',
+    "Convert it with `jq -c '.[]'` if it is an array, or else with `jq -c .`.",
+  ],
+];
+
 /** A line's number and the byte at which it starts. */
 export interface LineStart {
   readonly line: number;
@@ -77,9 +89,11 @@ export class LineFile {
     if (version === this.version) return;
 
     const head = await read(file, Buffer.allocUnsafe(HEAD_BYTES), 0);
-    this.checkEncoding(head);
+    const start = head.toString('latin1');
+    const stranger = NOT_LINES.find(([pattern]) => pattern.test(start));
+    if (stranger) throw this.unreadable(stranger[1], stranger[2]);
     const textAt = head.subarray(0, BOM.length).equals(BOM) ? BOM.length : 0;
-    const [firstLine] = /^[^\r\n]*/.exec(head.toString('latin1', textAt).trimStart()) ?? [];
+    const [firstLine] = /^[^\r\n]*/.exec(start.slice(textAt).trimStart()) ?? [];
     const id = firstLine ? createHash('sha256').update(firstLine).digest('base64url').slice(0, 22) : '';
     const hasOnlyGrown = id !== '' && id === this.id && stats.ino === this.inode && stats.size > this.size;
     if (!hasOnlyGrown) {
@@ -107,12 +121,6 @@ export class LineFile {
       marks.push({ line, at });
     }
     this.end = at < size ? line + 1 : line;
-  }
-
-  private checkEncoding(head: Buffer): void {
-    const magic = head.toString('hex', 0, 2);
-    if (magic === 'fffe' || magic === 'feff') throw this.unreadable('The file is UTF-16.', 'Save it as UTF-8.');
-    if (magic === '1f8b') throw this.unreadable('The file is compressed with gzip.', 'Unpack it first.');
   }
 
   private unreadable(message: string, fix: string): SinkError {

@@ -10,7 +10,7 @@ import type { Logger } from '../../base/runtime.js';
 import type { SaslLogin } from '../security/sasl.js';
 import { type ByTopic, nestByTopic } from './by-topic.js';
 import type { Address } from './metadata-request.js';
-import type { OwnRequest } from './wire.js';
+import { type OwnRequest, WireReader } from './wire.js';
 
 interface Member {
   groupId: string;
@@ -115,9 +115,16 @@ export function encodeAssignment(partitions: readonly TopicPartition[]): Buffer 
   return assigner.MemberAssignment.encode({ version: 0, assignment });
 }
 
+/** kafkajs's own decoder keys an object by topic, and so loses one called `__proto__`. */
 export function decodeAssignment(bytes: Buffer | null): TopicPartition[] {
-  const assignment = (bytes && assigner.MemberAssignment.decode(bytes)?.assignment) ?? {};
-  return Object.entries(assignment).flatMap(([topic, all]) => all.map((partition) => ({ topic, partition })));
+  if (!bytes?.length) return [];
+  const wire = new WireReader(bytes);
+  wire.int16(); // version
+  const topics = wire.array(() => {
+    const topic = wire.string();
+    return wire.array(() => ({ topic, partition: wire.int32() }));
+  });
+  return topics.flat();
 }
 
 export interface Subscription {

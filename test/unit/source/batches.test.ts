@@ -115,6 +115,23 @@ describe('record batches', () => {
     assert.throws(() => decode([damaged], { offset: 2 }), expected);
   });
 
+  it('gives the records before a batch that does not inflate', () => {
+    const garbled = encodeBatch(values(1), { firstOffset: 2, compression: { id: 3, compress: (bytes) => bytes } });
+    const scan = scanBatches({ topic: 'orders', partition: 3, offset: 0 }, Buffer.concat([batchAt(0, 2), garbled]), []);
+    const steps = reader.read(scan);
+    assert.equal(steps.next().value.count, 2);
+    assert.throws(() => steps.next(), { code: 'SOURCE_CORRUPT', place: 'orders/3 offset 2' });
+  });
+
+  it('reads two partitions by turns', () => {
+    const [first, second] = ['a', 'b'].map((value) => {
+      const batch = encodeBatch(Array(RECORDS_PER_STEP + 1).fill({ value }), { compression: compressions[3] });
+      return reader.read(scanBatches({ topic: 'orders', partition: 0, offset: 0 }, batch, []));
+    });
+    const read = [first, second, first, second].map((steps) => String(copyRecord(steps.next().value, 0).value));
+    assert.deepEqual(read, ['a', 'b', 'a', 'b']);
+  });
+
   it('names the message formats from before Kafka 0.11', () => {
     const old = batchAt(0, 1);
     old[16] = 1;

@@ -14,3 +14,18 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   }
   return groups;
 }
+
+/** Cuts the items, in order, into batches that each end once their weight has reached `limit`. */
+export function inBatches<T>(items: Iterable<T>, limit: number, weightOf: (item: T) => number): T[][] {
+  const batches: T[][] = [];
+  let weight = limit;
+  for (const item of items) {
+    if (weight >= limit) {
+      batches.push([]);
+      weight = 0;
+    }
+    batches[batches.length - 1].push(item);
+    weight += weightOf(item);
+  }
+  return batches;
+}

@@ -5,6 +5,7 @@ import { isHidden, LEDGER_ROOT, rejectsFolder } from './core/names.js';
 import type { Ledger } from './ledger.js';
 import type { LedgerFiles } from './ledger-files.js';
 import { otherConnectors } from './neighbours.js';
+import { refuseDangerousOverwrite } from './overwrite-guard.js';
 import { walkFiles } from './walk.js';
 
 const FILES_PER_CLEAR = 5000;
@@ -23,7 +24,7 @@ export function superseded(tableJob: number, job: number, place: string): SinkEr
 /** Starts job `job` by emptying the ledger's state, unless some replica already has. */
 export async function overwriteOnce(ledger: Ledger, job: number, log: Logger): Promise<void> {
   if (ledger.state.job < job) {
-    await refuseSharedTable(ledger.files, ledger.reader.retry);
+    await refuseUnsafeOverwrite(ledger.files, ledger.reader.retry);
     const { refusal } = await ledger.append({ kind: 'overwrite', job });
     if (!refusal) log.info('Overwriting the table', { job });
   }
@@ -31,12 +32,13 @@ export async function overwriteOnce(ledger: Ledger, job: number, log: Logger): P
 }
 
 /** Moves every visible file out, if an overwrite is waiting for that. Any number of replicas may try at once. */
-export async function finishClearing(ledger: Ledger): Promise<void> {
+export async function finishClearing(ledger: Ledger, beforeClearing: () => Promise<void>): Promise<void> {
   while (ledger.state.clearing !== undefined) {
     const { job, clearing } = await ledger.settle();
     if (clearing === undefined) return;
     const { markers, files } = await listContents(ledger);
     await refuseSharedTable(ledger.files, ledger.reader.retry);
+    await beforeClearing();
     // Markers go first, so that none outlives its rows.
     for (let part = clearing, last = false; !last; part++) {
       const partMarkers = markers.splice(0, FILES_PER_CLEAR);
@@ -68,7 +70,12 @@ async function listContents({
   return { markers, files };
 }
 
-export async function refuseSharedTable(files: LedgerFiles, retry: Retry): Promise<void> {
+export async function refuseUnsafeOverwrite(files: LedgerFiles, retry: Retry): Promise<void> {
+  await refuseSharedTable(files, retry);
+  await refuseDangerousOverwrite(files.storage, retry);
+}
+
+async function refuseSharedTable(files: LedgerFiles, retry: Retry): Promise<void> {
   const [other] = await otherConnectors(files, retry);
   if (other === undefined) return;
   throw new SinkError(

@@ -10,8 +10,12 @@ export interface FoundFile extends FileStatus {
   readonly folder: string;
 }
 
-/** Every file below `root`, hidden ones too, without entering hidden folders. */
-export async function* walkFiles(storage: Storage, retry: Retry, root = ''): AsyncGenerator<FoundFile> {
+/** `root` and every folder below it, without entering hidden ones. */
+export async function* walkFolders(
+  storage: Storage,
+  retry: Retry,
+  root = '',
+): AsyncGenerator<{ folder: string; children: FileStatus[] }> {
   const waiting = [root];
   while (waiting.length > 0) {
     const folders = waiting.splice(0, SIDE_BY_SIDE);
@@ -19,11 +23,17 @@ export async function* walkFiles(storage: Storage, retry: Retry, root = ''): Asy
       retry('list the table', () => storage.list(folder)),
     );
     for (const [index, folder] of folders.entries()) {
-      for (const status of listings[index] ?? []) {
-        const path = joinPath(folder, status.name);
-        if (!status.isFolder) yield { ...status, path, folder };
-        else if (!isHidden(status.name)) waiting.push(path);
-      }
+      const children = listings[index] ?? [];
+      yield { folder, children };
+      for (const { name, isFolder } of children) if (isFolder && !isHidden(name)) waiting.push(joinPath(folder, name));
     }
+  }
+}
+
+/** Every file in those folders, hidden ones too. */
+export async function* walkFiles(storage: Storage, retry: Retry, root = ''): AsyncGenerator<FoundFile> {
+  for await (const { folder, children } of walkFolders(storage, retry, root)) {
+    for (const status of children)
+      if (!status.isFolder) yield { ...status, path: joinPath(folder, status.name), folder };
   }
 }

@@ -34,6 +34,7 @@ export function sealCondition(
   bucket: OpenBucket,
   { sink, times }: SealRules,
 ): { by: 'watermark' | 'clock'; at: number } {
+  if (bucket.isOverdue) return { by: 'clock', at: 0 };
   const dueAt = times?.dueAt(name);
   return dueAt === undefined
     ? { by: 'clock', at: bucket.openedAt + (sink.partitionCommit?.delay ?? 0) }

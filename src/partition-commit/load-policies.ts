@@ -46,6 +46,8 @@ async function metastorePolicy(connector: Connector, { log }: Runtime): Promise<
       if (table) await ensure(table).catch(forget);
       await metastore.publishPartition({ bucket: partition, rows, bytes, files: files.length }).catch(forget);
     },
+    drop: (bucket) => metastore.dropPartition(bucket),
+    published: () => metastore.listPartitions(),
     close: () => metastore.close(),
   };
 }

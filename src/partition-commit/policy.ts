@@ -8,6 +8,10 @@ export interface Policy {
   /** Called before a task writes with this layout. It throws if the policy could never succeed for it. */
   admit?(layout: Layout): Promise<void>;
   run(manifest: Manifest, state: State): Promise<void>;
+  /** Withdraws what `run` has published of a bucket whose files are going. */
+  drop?(bucket: string): Promise<void>;
+  /** The buckets that it has published. */
+  published?(): Promise<string[]>;
   close?(): Promise<void>;
 }
 

@@ -25,6 +25,7 @@ const shardOf = (bucket: string): string => String(crc32c(bucket) % SHARDS);
 /** Finds the merges and seals that are due, and runs them. */
 export class UpkeepChore implements Chore {
   readonly kind = 'upkeep';
+  readonly lanes = 2;
 
   constructor(
     private readonly context: UpkeepContext,
@@ -45,16 +46,16 @@ export class UpkeepChore implements Chore {
     }
   }
 
-  /** The end of a bounded run: publishes the rows held by now, and seals what is due, or everything. */
-  async finish(sealAll: boolean, signal: AbortSignal): Promise<void> {
+  /** The end of a bounded run or a replay: does all that is due by now, in the named buckets or in all. */
+  async finish(ending: Ending, signal: AbortSignal, buckets?: Iterable<string>): Promise<void> {
     const { ledger, runtime } = this.context;
     const start = await ledger.reader.refresh();
     const tries = new Map<string, number>();
     // Replicas that run on may keep opening buckets, so each is dealt with once.
-    const waiting = new Set(start.buckets.keys());
+    const waiting = new Set(buckets ?? start.buckets.keys());
     while (!signal.aborted) {
       const state = await ledger.reader.refresh();
-      const { work, momentAt } = await this.look(state, { flush: true, sealAll });
+      const { work, momentAt } = await this.look(state, ending);
       const left = work.filter(({ bucket }) => waiting.has(bucket));
       if (left.length === 0) break;
       const owned = ownedBuckets(state);

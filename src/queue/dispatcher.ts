@@ -6,8 +6,6 @@ import type { Chore, Job, JobQueue } from './queue.js';
 
 /** A job that is still due after this long is run here, in case the queue has lost it or a dead replica holds it. */
 const TRUST_QUEUE_MS = 10_000;
-/** Each kind of chore has its own lanes, so that a long replay cannot hold up a seal. */
-const LANES = 2;
 
 /** Hands due jobs to the queue, and runs those that come back or that the queue cannot take. */
 export class Dispatcher {
@@ -22,7 +20,7 @@ export class Dispatcher {
     private readonly runtime: Runtime,
     private readonly onFatal: (error: unknown) => void,
   ) {
-    this.lanes = new Map(chores.map(({ kind }) => [kind, new Limiter(LANES)]));
+    this.lanes = new Map(chores.map(({ kind, lanes }) => [kind, new Limiter(lanes)]));
     for (const { kind } of chores) queue.serve(kind, (key) => this.start({ kind, key }));
   }
 

@@ -3,6 +3,8 @@ import type { State } from '../commit/core/state.js';
 /** Background work that any replica can do. The ledger says what is due and guards it; a queue only spreads it. */
 export interface Chore {
   readonly kind: string;
+  /** How many of its jobs one process runs at once. Each kind has its own, so a long replay cannot hold up a seal. */
+  readonly lanes: number;
   /** The keys of the jobs that are due. */
   due(state: State): Promise<string[]>;
   /** Must be harmless when the work is no longer due, or is being done elsewhere. */

@@ -12,6 +12,8 @@ export class Activity {
   readonly startedAt: number;
   /** Whether a task has begun, which shows that the addresses and rights are good. */
   hasBegun = false;
+  /** When a server last failed to answer. A task that waits for one is not stuck. */
+  faultAt: number | undefined;
   tally: Tally = EMPTY_TALLY;
   lateRows = 0;
   files = 0;

@@ -4,7 +4,7 @@ import type { Runtime } from '../base/runtime.js';
 import type { Schema } from '../base/sql-type.js';
 import type { Attempts } from '../commit/attempts.js';
 import type { DataFile, Layout, Stream, TopicStart } from '../commit/core/entry.js';
-import { layoutConflict } from '../commit/core/layout.js';
+import { incompatibleLayout, layoutConflict } from '../commit/core/layout.js';
 import { parseStream } from '../commit/core/names.js';
 import type { Refusal } from '../commit/core/rules.js';
 import { storedOffset } from '../commit/core/state.js';
@@ -147,12 +147,7 @@ export class Coordinator implements TaskLedger {
   private async explain(refusal: Refusal, asked: readonly TopicInfo[]): Promise<SinkError> {
     const { ledger, attempts, source } = this.context;
     const { state } = ledger;
-    if (refusal.rule === 'layout') {
-      return new SinkError('SCHEMA_INCOMPATIBLE', `${refusal.message}, so the table's files could not all be read`, {
-        place: ledger.files.storage.uri,
-        fix: 'Undo that change, or add a column under a new name. For a new shape of table, use a new sink.path.',
-      });
-    }
+    if (refusal.rule === 'layout') return incompatibleLayout(refusal.message, ledger.files.storage.uri);
     if (state.job !== attempts.job) return superseded(state.job, attempts.job, ledger.files.storage.uri);
     const now = await source.topics();
     const recreated = now.find(

@@ -6,9 +6,10 @@ import { LedgerFiles } from '../commit/ledger-files.js';
 import type { Mirror } from '../commit/mirror.js';
 import { otherStates, refuseOrphans, refuseOverlap } from '../commit/neighbours.js';
 import { openOrCreateLedger } from '../commit/open-ledger.js';
-import { finishClearing, overwriteOnce, refuseSharedTable } from '../commit/overwrite.js';
+import { finishClearing, overwriteOnce, refuseUnsafeOverwrite } from '../commit/overwrite.js';
 import type { Connector } from '../config/schema/connector.js';
 import { markerName } from '../partition-commit/manifest.js';
+import type { Policy } from '../partition-commit/policy.js';
 import type { TopicInfo } from '../source/source.js';
 import type { Storage } from '../storage/storage.js';
 
@@ -17,6 +18,7 @@ export interface TableAccess {
   readonly storage: Storage;
   readonly mirror: Mirror;
   readonly runtime: Runtime;
+  readonly policies: readonly Policy[];
   readonly pageCapacity?: number;
 }
 
@@ -33,13 +35,24 @@ export async function joinTable(access: TableAccess, topics: readonly TopicInfo[
         fix: 'Set sink.path to a folder.',
       });
     }
-    if (overwrites) return refuseSharedTable(files, retry);
+    if (overwrites) return refuseUnsafeOverwrite(files, retry);
     refuseOverlap(await otherStates(files, retry, runtime), { topics, marker: markerName(connector) }, storage.uri);
     return refuseOrphans(files, retry);
   };
   const ledger = await openOrCreateLedger(files, { ...access, retry, beforeCreate });
   if (overwrites) await overwriteOnce(ledger, connector.sink.jobNumber, runtime.log);
-  await finishClearing(ledger);
+  await finishClearing(ledger, () => withdrawPartitions(ledger, access.policies));
   await ledger.settle();
   return ledger;
+}
+
+/** Hive answers some queries from a partition's statistics, so those of cleared partitions must not stay. */
+async function withdrawPartitions({ reader }: Ledger, policies: readonly Policy[]): Promise<void> {
+  for (const policy of policies) {
+    for (const bucket of (await reader.retry('list the partitions', async () => policy.published?.())) ?? []) {
+      // Once another replica has finished the clear, the partitions are the new job's.
+      if ((await reader.refresh()).clearing === undefined) return;
+      await reader.retry('drop a partition', async () => policy.drop?.(bucket));
+    }
+  }
 }

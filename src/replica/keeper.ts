@@ -1,6 +1,7 @@
 import { Alarm } from '../base/async.js';
 import type { Runtime } from '../base/runtime.js';
 import type { Attempts } from '../commit/attempts.js';
+import type { Entry } from '../commit/core/entry.js';
 import type { State } from '../commit/core/state.js';
 import type { Ledger } from '../commit/ledger.js';
 import { superseded } from '../commit/overwrite.js';
@@ -14,6 +15,8 @@ const REFRESH_MS = 4000;
 /** The whole group sweeps about this often, however many replicas it has. */
 const SWEEP_MS = 60_000;
 const SWEEP_GRACE_MS = 10 * 60_000;
+/** After these entries, the next look does not wait for the tick. */
+const MAKES_WORK_DUE: ReadonlySet<Entry['kind']> = new Set(['checkpoint', 'request', 'replace']);
 
 export interface KeeperContext {
   readonly connector: Connector;
@@ -39,8 +42,7 @@ export class Keeper {
   start(): Promise<void>[] {
     const { ledger, attempts, runtime } = this.context;
     const { signal } = this.stopping;
-    // A commit is what makes a seal due, so it does not wait for the tick.
-    ledger.reader.onEntry(({ kind }) => kind === 'checkpoint' && this.watchAlarm.ring());
+    ledger.reader.onEntry(({ kind }) => MAKES_WORK_DUE.has(kind) && this.watchAlarm.ring());
     return [
       this.repeat(
         () => this.watch(),

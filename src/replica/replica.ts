@@ -1,23 +1,19 @@
 import { SinkError } from '../base/errors.js';
 import { createRetry, isWorthAnotherTry, type Retry } from '../base/retry.js';
 import { Attempts } from '../commit/attempts.js';
-import type { Layout, Stream } from '../commit/core/entry.js';
+import type { Stream } from '../commit/core/entry.js';
 import { streamOf } from '../commit/core/names.js';
 import { storedOffset } from '../commit/core/state.js';
 import type { Ledger } from '../commit/ledger.js';
-import type { FileFormat } from '../formats/format.js';
-import type { Policy } from '../partition-commit/policy.js';
-import { UpkeepChore } from '../partition-commit/upkeep-chore.js';
-import { Dispatcher } from '../queue/dispatcher.js';
 import type { JobQueue } from '../queue/queue.js';
 import type { BucketTimes } from '../route/router.js';
 import type { Source, TopicInfo } from '../source/source.js';
 import type { TaskOrders } from '../task/task-context.js';
 import type { TaskLedger } from '../task/task-ledger.js';
 import { Activity } from './activity.js';
+import { Chores, type Tools } from './chores.js';
 import { Coordinator } from './coordinator.js';
 import { joinTable, type TableAccess } from './join-table.js';
-import { Keeper } from './keeper.js';
 
 /** Under Kubernetes' default grace period of 30 s. */
 const STOP_DEADLINE_MS = 25_000;
@@ -33,15 +29,13 @@ export interface RunningTask {
 }
 
 /** Everything that a replica touches. The simulator supplies its own. */
-export interface ReplicaParts extends TableAccess {
+export interface ReplicaParts extends TableAccess, Tools {
   /** Host and process, for `status`. */
   readonly name: string;
   readonly source: Source;
   readonly queue: JobQueue;
-  readonly policies: readonly Policy[];
   /** Set with the partition-time trigger. */
   readonly times?: BucketTimes;
-  formatOf(layout: Layout): Promise<FileFormat>;
   startTask(orders: TaskOrders, ledger: TaskLedger): RunningTask;
 }
 
@@ -73,10 +67,10 @@ export class Replica {
   ) {
     this.activity = new Activity(parts.runtime);
     // Until a task has begun, a server that does not answer is more likely a wrong address than an outage.
-    this.retry = createRetry(
-      parts.runtime,
-      (failures) => !this.hasEnded && (this.activity.hasBegun || isWorthAnotherTry(failures)),
-    );
+    this.retry = createRetry(parts.runtime, (failures) => {
+      this.activity.faultAt = parts.runtime.now();
+      return !this.hasEnded && (this.activity.hasBegun || isWorthAnotherTry(failures));
+    });
   }
 
   /** Resolves after `stop` or at the end of a bounded run. Rejects with the first fault that retrying cannot cure. */
@@ -123,23 +117,19 @@ export class Replica {
       parts.startTask({ connector, task, stops: this.stops }, coordinator),
     );
     const tasksDone = Promise.all(this.tasks.map(({ done }) => done.catch(fail)));
-    const upkeep = new UpkeepChore(context, source);
-    const dispatcher = new Dispatcher([upkeep], parts.queue, runtime, fail);
-    const keeper = new Keeper(context, dispatcher);
-    const keeperDone = Promise.all(keeper.start().map((loop) => loop.catch(fail)));
+    const chores = new Chores(context, fail);
 
     const isAtEnd = await this.awaitEnd(ledger).catch(fail);
     for (const task of this.tasks) task.stop();
-    await Promise.all([tasksDone, dispatcher.stop()]);
+    await Promise.all([tasksDone, chores.stopJobs()]);
     if (isAtEnd && !this.stopping.signal.aborted) {
       // As in Flink, a job that is bounded by its own file seals everything.
       const sealAll = this.options.sealAll === true || connector.source.stopAt !== undefined;
-      await upkeep.finish(sealAll, this.stopping.signal).catch(fail);
+      await chores.upkeep.finish({ flush: true, sealAll }, this.stopping.signal).catch(fail);
       this.reachedEnd = !this.stopping.signal.aborted;
     }
-    keeper.stop();
-    await keeperDone;
-    if (!this.failure) await keeper.sweep();
+    await chores.stop();
+    if (!this.failure) await chores.sweep();
   }
 
   private async findStops(topics: readonly TopicInfo[]): Promise<Map<Stream, number>> {

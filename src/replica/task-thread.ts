@@ -1,25 +1,13 @@
-import { Worker } from 'node:worker_threads';
 import type { Logger } from '../base/runtime.js';
 import type { TaskOrders } from '../task/task-context.js';
 import type { TaskLedger } from '../task/task-ledger.js';
 import type { RunningTask } from './replica.js';
+import { spawnThread } from './spawn-thread.js';
 import { type FromTask, receiveError, sendError, type ToTask } from './thread-messages.js';
-
-/** Rows live in typed arrays, so a small young generation costs no time and saves memory. */
-const YOUNG_GENERATION_MB = 12;
-
-/** Run from source, a thread has to register the TypeScript loader again; Node does not pass it on. */
-function spawn(orders: TaskOrders): Worker {
-  const options = { workerData: orders, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
-  if (!import.meta.url.endsWith('.ts')) return new Worker(new URL('./task-worker.js', import.meta.url), options);
-  const [loader, entry] = [import.meta.resolve('tsx/esm/api'), new URL('./task-worker.ts', import.meta.url).href];
-  const code = `import(${JSON.stringify(loader)}).then((tsx) => (tsx.register(), import(${JSON.stringify(entry)})))`;
-  return new Worker(code, { ...options, eval: true, execArgv: [] });
-}
 
 /** Starts a task on a thread of its own, and answers its calls to the ledger. */
 export function startTaskThread(orders: TaskOrders, ledger: TaskLedger, log: Logger): RunningTask {
-  const worker = spawn(orders);
+  const worker = spawnThread('task-worker', orders);
   const send = (message: ToTask): void => worker.postMessage(message);
   const done = new Promise<void>((resolve, reject) => {
     worker.on('message', (message: FromTask) => {

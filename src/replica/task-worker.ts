@@ -1,6 +1,5 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { createRetry } from '../base/retry.js';
-import type { LogFields, Logger } from '../base/runtime.js';
 import { systemRuntime } from '../observe/system-runtime.js';
 import { openSource } from '../source/open.js';
 import { openStorage } from '../storage/open.js';
@@ -8,7 +7,7 @@ import { openPipeline } from '../task/pipeline.js';
 import { SinkTask } from '../task/task.js';
 import type { TaskOrders } from '../task/task-context.js';
 import type { TaskLedger } from '../task/task-ledger.js';
-import { type FromTask, receiveError, sendError, type ToTask } from './thread-messages.js';
+import { type FromTask, forwardingLogger, receiveError, sendError, type ToTask } from './thread-messages.js';
 
 // The entry of a task's thread.
 
@@ -37,15 +36,7 @@ const ledger: TaskLedger = {
   report: remote('report'),
 };
 
-const forward = (level: keyof Logger) => (message: string, fields?: LogFields) =>
-  send({ kind: 'log', level, message, fields });
-// The replica's logger masks secrets in what is forwarded.
-const runtime = systemRuntime({
-  debug: forward('debug'),
-  info: forward('info'),
-  warn: forward('warn'),
-  error: forward('error'),
-});
+const runtime = systemRuntime(forwardingLogger(send));
 
 async function runTask(): Promise<void> {
   const { connector } = orders;
@@ -53,7 +44,10 @@ async function runTask(): Promise<void> {
     openSource(connector, runtime),
     openStorage(connector.sink, { log: runtime.log }),
   ]);
-  const retry = createRetry(runtime, () => true);
+  const retry = createRetry(runtime, () => {
+    void ledger.report({ task: orders.task, phase: 'waiting', streams: [], heldBytes: 0, rejects: [] });
+    return true;
+  });
   const task = new SinkTask({
     ...orders,
     source,

@@ -68,6 +68,12 @@ export class Fetcher {
     this.ahead?.cancel.abort(null);
   }
 
+  /** Waits out the rate limit's debt, which another Fetcher would not know of. */
+  async honourRate(signal: AbortSignal): Promise<void> {
+    const debt = this.notBefore - this.runtime.now();
+    if (debt > 0) await this.runtime.sleep(debt, signal);
+  }
+
   async close(): Promise<void> {
     this.interrupt();
     await this.ahead?.answer.catch(() => {});

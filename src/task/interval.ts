@@ -13,7 +13,7 @@ import { BucketFiles } from './bucket-files.js';
 import { BucketLimit } from './bucket-limit.js';
 import { bucketFilesOptions } from './file-settings.js';
 import type { Pipeline, Processed } from './pipeline.js';
-import { RejectFiles } from './reject-files.js';
+import { RejectFiles, rejectedRecord } from './reject-files.js';
 import { type RejectSample, RejectWatch, sampleOf } from './reject-watch.js';
 import type { CheckpointDraft } from './task-ledger.js';
 
@@ -100,7 +100,7 @@ export class Interval {
     if (records.count === 0) return;
     const { rejects, tombstones, filtered, watermark, futureRows } = processed;
     const rows = await this.files.write(processed, records, stream);
-    this.rejects.write(rejects, records, stream);
+    for (const reject of rejects) this.rejects.add(rejectedRecord(reject, records, stream));
     const landed = records.count - rejects.length - tombstones - filtered;
     this.advance(stream, from, {
       to: records.offsets[records.count - 1] + 1,

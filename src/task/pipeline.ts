@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { Reject } from '../base/decoded.js';
 import type { Records } from '../base/records.js';
 import type { Schema } from '../base/sql-type.js';
@@ -10,6 +9,7 @@ import { createFormat, formatSettingsOf } from '../formats/create.js';
 import type { FileFormat } from '../formats/format.js';
 import { createRouter } from '../route/create.js';
 import type { Routed, Router } from '../route/router.js';
+import { decodingOf, filteringOf, fingerprint } from './fingerprints.js';
 
 /** What one Records came to. `rejects` and `filtered` count every stage's. Overwritten by the next call. */
 export interface Processed extends Routed {
@@ -74,11 +74,12 @@ export async function openPipeline(connector: Connector, known?: Schema): Promis
     partitionSchema,
     bucketRule,
     bucketUsesClock,
+    decoding: decodingOf(connector),
+    filtering: filteringOf(connector),
     format: settings,
     timeZone,
   };
-  const id = createHash('sha256').update(JSON.stringify(described)).digest('hex').slice(0, 12);
-  const layout = { id, ...described };
+  const layout = { id: fingerprint(described), ...described };
   return new Pipeline(layout, await formatOfLayout(layout), decoder, router);
 }
 

@@ -7,6 +7,8 @@ export const REJECT_VERSION = 1;
 export interface RejectedRecord extends TopicPartition, Required<PlainRecord> {
   readonly topicId: string;
   readonly reason: string;
+  /** Set by a replay: the record's rows are missing from these buckets alone, as long as rows are placed that way. */
+  readonly only?: { readonly buckets: readonly string[]; readonly placing: string };
 }
 
 const toBase64 = (bytes: Uint8Array | null): string | null => bytes && Buffer.from(bytes).toString('base64');

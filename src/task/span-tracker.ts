@@ -1,13 +1,13 @@
 import type { Span, Stream } from '../commit/core/entry.js';
 import { offsetHash } from '../commit/core/spans.js';
 
-type GrowingSpan = { -readonly [Key in keyof Span]: Span[Key] };
+type GrowingSpan = { -readonly [Key in keyof Span]: Span[Key] } & { latest: number };
 
 /** Notes which records go into one file. */
 export class SpanTracker {
   private spans = new Map<Stream, GrowingSpan>();
 
-  /** Offsets come in order within a stream. A record with several rows counts once. */
+  /** A record with several rows counts once, if they are added one after another. */
   add(stream: Stream, offset: number): void {
     note(this.spanOf(stream, offset), offset);
   }
@@ -19,7 +19,7 @@ export class SpanTracker {
 
   /** The spans so far. The tracker starts again. */
   take(): Span[] {
-    const spans = [...this.spans.values()];
+    const spans = [...this.spans.values()].map(({ latest: _latest, ...span }) => span);
     this.spans = new Map();
     return spans;
   }
@@ -27,7 +27,7 @@ export class SpanTracker {
   private spanOf(stream: Stream, first: number): GrowingSpan {
     let span = this.spans.get(stream);
     if (!span) {
-      span = { stream, from: first, to: first, records: 0, digest: 0 };
+      span = { stream, from: first, to: first, records: 0, digest: 0, latest: -1 };
       this.spans.set(stream, span);
     }
     return span;
@@ -35,8 +35,10 @@ export class SpanTracker {
 }
 
 function note(span: GrowingSpan, offset: number): void {
-  if (offset < span.to) return;
-  span.to = offset + 1;
+  if (offset === span.latest) return;
+  span.latest = offset;
+  if (offset >= span.to) span.to = offset + 1;
+  else if (offset < span.from) span.from = offset;
   span.records++;
   span.digest = (span.digest + offsetHash(offset)) | 0;
 }

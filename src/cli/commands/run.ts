@@ -69,7 +69,11 @@ async function runOne(
   if (stopping.aborted) replica.stop();
   stopping.addEventListener('abort', () => replica.stop());
   runtime.log.info('Starting', { table: replica.parts.storage.uri, tasks: connector.parallelism });
-  await replica.run().finally(close);
+  const running =
+    connector.http === undefined
+      ? replica.run()
+      : import('../../http/serve.js').then((http) => http.runWithHttp(replica));
+  await running.finally(close);
   return replica;
 }
 

@@ -65,7 +65,7 @@ export function decodeEntry(text: string, place: string): Entry {
 }
 
 /** Maps are stored as lists of pairs, because their keys are users' text and may be `__proto__`. */
-const MAPS = ['topics', 'streams', 'attempts', 'buckets', 'layouts'] as const;
+const MAPS = ['topics', 'streams', 'attempts', 'buckets', 'replays', 'layouts'] as const;
 
 /** `pack` is the entries of the page before, which outlive that page here. */
 export function encodeSnapshot(snapshot: Snapshot, pack: readonly Entry[]): string {

@@ -1,5 +1,6 @@
 import type { Schema } from '../../base/sql-type.js';
 import type { FormatSettings } from '../../config/schema/output-format.js';
+import type { Close, Replace, Request } from './replay-entry.js';
 
 /** One Kafka partition of one life of a topic, as `orders/3/<topic id>`. */
 export type Stream = string;
@@ -45,6 +46,9 @@ export interface Layout {
   readonly partitionSchema: Schema;
   readonly bucketRule: string;
   readonly bucketUsesClock: boolean;
+  /** Hashes of the input format's options and of the filter, by which a replay knows what has changed. */
+  readonly decoding: string;
+  readonly filtering: string;
   readonly format: FormatSettings;
   readonly timeZone: string;
 }
@@ -186,7 +190,8 @@ export interface Skip {
   readonly lost: readonly string[];
 }
 
-export type EntryBody = Begin | End | Touch | Checkpoint | Merge | Seal | Overwrite | Clear | Skip;
+export type EntryBody =
+  Begin | End | Touch | Checkpoint | Merge | Seal | Overwrite | Clear | Skip | Request | Replace | Close;
 
 /** An entry does not hold its number, so one upload can try for several. */
 export type Entry = EntryBody & {

@@ -73,6 +73,7 @@ export function sealBuckets(state: State, seal: Seal, at: number): State {
         touched: bucket.touched,
         rows: bucket.rows - covers.rows,
         files: bucket.files - covers.files,
+        recount: (bucket.recount ?? 0) > began ? bucket.recount : undefined,
         pieces: bucket.pieces,
       });
     }
@@ -96,7 +97,7 @@ export function dropPieces(state: State, lost: readonly string[]): State {
     for (const [name, bucket] of buckets) {
       const pieces = bucket.pieces.filter((piece) => !lost.includes(piece.staged));
       if (pieces.length < bucket.pieces.length) {
-        buckets.set(name, { ...bucket, pieces, touched: state.number, recount: true, failure: undefined });
+        buckets.set(name, { ...bucket, pieces, touched: state.number, recount: state.number, failure: undefined });
       }
     }
   });

@@ -1,6 +1,7 @@
 import { sumOf } from '../../base/lists.js';
 import type { Begin, Checkpoint, Entry, Skip, TopicStart } from './entry.js';
 import { addFiles, dropPieces, mergePieces, noteFailures, sealBuckets } from './fold-buckets.js';
+import { closeReplay, finishPart, openReplay, swapBuckets } from './fold-replays.js';
 import { widenTable } from './layout.js';
 import { parseStream, streamOf } from './names.js';
 import { addTally, allPieces, EMPTY_STATE, EMPTY_TALLY, recordsIn, type State } from './state.js';
@@ -28,6 +29,12 @@ export function fold(previous: State, entry: Entry): State {
       return { ...state, clearing: entry.last ? undefined : entry.part + 1 };
     case 'skip':
       return skip(state, entry, at);
+    case 'request':
+      return openReplay(state, entry, at);
+    case 'replace':
+      return endAttempt(finishPart(swapBuckets(state, entry, at), entry), entry.attempt);
+    case 'close':
+      return closeReplay(state, entry.replay);
   }
 }
 
@@ -69,7 +76,7 @@ function startTopics(state: State, starts: readonly TopicStart[], at: number): S
   return { ...state, topics, streams };
 }
 
-export function touch(state: State, ids: readonly string[], at: number): State {
+function touch(state: State, ids: readonly string[], at: number): State {
   const attempts = new Map(state.attempts);
   for (const id of ids) {
     const attempt = attempts.get(id);
@@ -78,7 +85,7 @@ export function touch(state: State, ids: readonly string[], at: number): State {
   return { ...state, attempts };
 }
 
-export function endAttempt(state: State, id: string): State {
+function endAttempt(state: State, id: string): State {
   const attempts = new Map(state.attempts);
   attempts.delete(id);
   const used = new Set([...attempts.values(), ...allPieces(state)].map(({ layout }) => layout));
@@ -108,5 +115,7 @@ function advance(state: State, checkpoint: Checkpoint, at: number): State {
 function skip(state: State, entry: Skip, at: number): State {
   const streams = new Map(state.streams);
   for (const { stream, to } of entry.gaps) streams.set(stream, { ...streams.get(stream), offset: to, activeAt: at });
-  return dropPieces(startTopics({ ...state, streams }, entry.topics, at), entry.lost);
+  // A replay's attempt works from the offsets and files of its begin, which a skip may have made untrue.
+  const replaying = [...state.attempts].filter(([, { role }]) => role === 'replay').map(([id]) => id);
+  return replaying.reduce(endAttempt, dropPieces(startTopics({ ...state, streams }, entry.topics, at), entry.lost));
 }

@@ -43,6 +43,8 @@ function weightOf(entry: Entry): number {
       return entry.sealed.length;
     case 'clear':
       return entry.markers.length + entry.files.length;
+    case 'replace':
+      return sumOf(entry.swaps, ({ out, files }) => 1 + out.length + sumOf(files, (file) => 2 + file.spans.length));
     default:
       return 1;
   }

@@ -1,3 +1,4 @@
+import { SinkError } from '../../base/errors.js';
 import { compareSchemas, widest } from '../../base/schema-change.js';
 import type { Schema } from '../../base/sql-type.js';
 import type { Layout } from './entry.js';
@@ -27,6 +28,13 @@ export function layoutConflict(table: Layout, next: Layout): string | undefined 
     return `column ${next.fileSchema[moved].name} takes the place of ${table.fileSchema[moved].name}, and ${format} columns are read by position`;
   }
   return undefined;
+}
+
+export function incompatibleLayout(conflict: string, place: string): SinkError {
+  return new SinkError('SCHEMA_INCOMPATIBLE', `${conflict}, so the table's files could not all be read`, {
+    place,
+    fix: 'Undo that change, or add a column under a new name. For a new shape of table, use a new sink.path.',
+  });
 }
 
 /** Readers pick the codec by each file's suffix or header, so it may change. */

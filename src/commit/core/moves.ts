@@ -1,4 +1,4 @@
-import type { DataFile, Entry } from './entry.js';
+import type { DataFile, Entry, RejectFile } from './entry.js';
 import { joinPath } from './names.js';
 
 export interface Move {
@@ -23,6 +23,7 @@ export function visiblePath(file: Pick<DataFile, 'bucket' | 'name'>): string {
 }
 
 const moveIn = (file: DataFile): Move => ({ from: file.staged, to: visiblePath(file) });
+const moveRejectsIn = ({ staged, path }: RejectFile): Move => ({ from: staged, to: path });
 
 /**
  * `entryPath` is where the entry was committed. Files go out beside it, under names that the entry fixes: a late
@@ -35,7 +36,7 @@ export function movesOf(entry: Entry, entryPath: string): Moves {
     case 'checkpoint':
       return {
         ...NO_MOVES,
-        filesIn: [...entry.files.map(moveIn), ...entry.rejects.map(({ staged, path }) => ({ from: staged, to: path }))],
+        filesIn: [...entry.files.map(moveIn), ...entry.rejects.map(moveRejectsIn)],
       };
     case 'merge':
       return {
@@ -53,6 +54,19 @@ export function movesOf(entry: Entry, entryPath: string): Moves {
     }
     case 'clear':
       return { ...NO_MOVES, markersOut: out(entry.markers, 'marker'), filesOut: out(entry.files, 'file') };
+    case 'replace': {
+      const { swaps, marker = '' } = entry;
+      const markers = swaps.filter(({ hasMarker }) => hasMarker).map(({ bucket }) => joinPath(bucket, marker));
+      const ours = [...swaps.flatMap((swap) => swap.out), ...entry.rejectsOut].map(({ path }) => path);
+      return {
+        ...NO_MOVES,
+        markersOut: out(markers, 'marker'),
+        filesOut: out([...ours, ...swaps.flatMap(({ foreign }) => foreign)], 'file'),
+        filesIn: [...swaps.flatMap(({ files }) => files.map(moveIn)), ...entry.rejectsIn.map(moveRejectsIn)],
+      };
+    }
+    case 'request':
+    case 'close':
     case 'begin':
     case 'end':
     case 'touch':

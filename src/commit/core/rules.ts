@@ -1,11 +1,12 @@
 import type { Begin, Checkpoint, EntryBody, Merge, Seal, Skip } from './entry.js';
 import { layoutConflict } from './layout.js';
-import { parseStream } from './names.js';
+import { parseStream, REJECTS_ROOT } from './names.js';
+import type { Replace } from './replay-entry.js';
 import { ownedBuckets, type State, storedOffset } from './state.js';
 
 /** Why an entry cannot follow a state. */
 export interface Refusal {
-  readonly rule: 'job' | 'clearing' | 'attempt' | 'owner' | 'offset' | 'topic' | 'layout' | 'pieces';
+  readonly rule: 'job' | 'clearing' | 'attempt' | 'owner' | 'offset' | 'topic' | 'layout' | 'pieces' | 'replay';
   readonly message: string;
 }
 
@@ -35,15 +36,21 @@ export function findRefusal(state: State, entry: EntryBody): Refusal | undefined
       );
     case 'skip':
       return checkJob(state, entry.job) ?? checkSkip(state, entry);
+    case 'request':
+      return checkJob(state, entry.job);
+    case 'replace':
+      return checkReplace(state, entry);
+    case 'close':
+      return checkReplay(state, entry.replay);
   }
 }
 
-export function checkJob(state: State, job: number): Refusal | undefined {
+function checkJob(state: State, job: number): Refusal | undefined {
   return job === state.job ? undefined : refuse('job', `the table belongs to job ${state.job}, not job ${job}`);
 }
 
 /** The attempt must be live and own the buckets. */
-export function checkOwner(state: State, attempt: string, buckets: readonly string[]): Refusal | undefined {
+function checkOwner(state: State, attempt: string, buckets: readonly string[]): Refusal | undefined {
   const owned = state.attempts.get(attempt)?.buckets;
   if (!owned) return refuse('attempt', `attempt ${attempt} has ended`);
   const foreign = buckets.find((bucket) => !owned.includes(bucket));
@@ -90,6 +97,26 @@ function checkSeal(state: State, { attempt, sealed }: Seal): Refusal | undefined
   const holding = buckets.find((bucket) => state.buckets.get(bucket)?.pieces.some((piece) => piece.committed < began));
   if (holding !== undefined) return refuse('pieces', `${holding} still holds rows that the marker would vouch for`);
   return checkOwner(state, attempt, buckets);
+}
+
+function checkReplay(state: State, id: string): Refusal | undefined {
+  return state.replays.has(id) ? undefined : refuse('replay', `replay ${id} has ended`);
+}
+
+/** Reject files are owned as one bucket, under a name that no real bucket can have. */
+function checkReplace(
+  state: State,
+  { attempt, rejectsOwner, replay, swaps, rejectsOut }: Replace,
+): Refusal | undefined {
+  return (
+    checkOwner(
+      state,
+      attempt,
+      swaps.map(({ bucket }) => bucket),
+    ) ??
+    (rejectsOut.length > 0 ? checkOwner(state, rejectsOwner ?? attempt, [REJECTS_ROOT]) : undefined) ??
+    (replay === undefined ? undefined : checkReplay(state, replay))
+  );
 }
 
 function checkSkip(state: State, skip: Skip): Refusal | undefined {

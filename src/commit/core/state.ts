@@ -1,4 +1,5 @@
 import type { Begin, DataFile, Layout, Stream, Tally } from './entry.js';
+import type { ReplayPart, Request } from './replay-entry.js';
 
 export interface Progress {
   /** The next offset to read. */
@@ -40,12 +41,26 @@ export interface OpenBucket {
   /** Rows, visible or held, and visible files that no marker vouches for yet. */
   readonly rows: number;
   readonly files: number;
-  /** Set when those counts and the old marker no longer add up to the bucket, so a seal must read the history. */
-  readonly recount?: boolean;
+  /** The entry since which those counts and the old marker do not add up to the bucket, so a seal must read the history. */
+  readonly recount?: number;
+  /** A replay has taken its marker away, so its seal waits for no trigger. */
+  readonly isOverdue?: boolean;
   readonly pieces: readonly Piece[];
   readonly failure?: { readonly message: string; readonly at: number; readonly count: number };
 }
 
+/** A replay that is under way. With no part pending, it is landing rejects. */
+export interface Replay extends Pick<Request, 'title' | 'recipe' | 'rejectsOf' | 'consent' | 'rateLimit'> {
+  readonly pending: readonly ReplayPart[];
+  /** The number and the time of its first request. */
+  readonly requested: number;
+  readonly requestedAt: number;
+  /** The size of all its parts, done or not. */
+  readonly buckets: number;
+  readonly offsets: number;
+}
+
+/** What checkpoints have committed. Replays and drops do not change it. */
 export interface Totals extends Tally {
   readonly late: number;
   readonly bytes: number;
@@ -62,6 +77,7 @@ export interface State {
   readonly streams: ReadonlyMap<Stream, Progress>;
   readonly attempts: ReadonlyMap<string, Attempt>;
   readonly buckets: ReadonlyMap<string, OpenBucket>;
+  readonly replays: ReadonlyMap<string, Replay>;
   /** Those that live attempts and pieces use. */
   readonly layouts: ReadonlyMap<string, Layout>;
   /** The latest layout, with the widest schemas that any attempt has had. */
@@ -82,6 +98,7 @@ export const EMPTY_STATE: State = {
   streams: new Map(),
   attempts: new Map(),
   buckets: new Map(),
+  replays: new Map(),
   layouts: new Map(),
   totals: { ...EMPTY_TALLY, late: 0, bytes: 0 },
 };

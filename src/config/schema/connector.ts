@@ -4,6 +4,7 @@ import { inputFormatKeys } from './input-format.js';
 import { metastoreOptions } from './metastore.js';
 import { outputFormatKeys } from './output-format.js';
 import { partitionCommitOptions } from './partition-commit.js';
+import { redisOptions } from './redis.js';
 import { sourceKeys } from './source.js';
 import { storageKeys } from './storage.js';
 import { duration, size } from './values.js';
@@ -81,7 +82,7 @@ export const connectorSchema = z.strictObject({
     })
     .prefault({}),
   rateLimit: size.optional().describe('The most bytes a second that this replica reads from Kafka.'),
-  redis: z.string().optional().describe('Redis, as redis:// or rediss://. Without it one process works alone.'),
+  redis: redisOptions.optional(),
   parallelism: z.int().min(1).max(256).default(1).describe('Sink tasks in this replica, one thread each.'),
   memory: size.prefault('256MB').describe("This replica's budget for buffered rows."),
   http: z.string().optional().describe('Serve metrics, health and the status page here, as host:port or a port.'),

@@ -22,6 +22,18 @@ export interface Metastore {
   server: Server;
 }
 
+/** A metastore's keys for an empty Derby database in `folder`, under the names that Hive 2 to 4 all know. */
+export function derbySite(folder: string): Properties {
+  return {
+    'javax.jdo.option.ConnectionURL': `jdbc:derby:${join(folder, 'derby')};create=true`,
+    'datanucleus.schema.autoCreateAll': true,
+    'hive.metastore.schema.verification': false,
+    'hive.metastore.warehouse.dir': `file://${join(folder, 'warehouse')}`,
+    'metastore.expression.proxy': `${PACKAGE}.DefaultPartitionExpressionProxy`,
+    'metastore.task.threads.always': `${PACKAGE}.events.EventCleanerTask`,
+  };
+}
+
 /** The standalone Hive metastore on Derby. Its tables may be on the local disk or at any hdfs:// address. */
 export async function startMetastore(options: Placement & MetastoreOptions): Promise<Metastore> {
   const { folder, stock, jvmArgs = [] } = options;
@@ -29,14 +41,9 @@ export async function startMetastore(options: Placement & MetastoreOptions): Pro
   const confFolder = join(folder, 'conf');
   await mkdir(confFolder, { recursive: true });
   const site = {
-    'javax.jdo.option.ConnectionURL': `jdbc:derby:${join(folder, 'derby')};create=true`,
-    'datanucleus.schema.autoCreateAll': true,
-    'metastore.schema.verification': false,
+    ...derbySite(folder),
     'metastore.thrift.bind.host': LOOPBACK,
     'metastore.thrift.port': port,
-    'metastore.warehouse.dir': `file://${join(folder, 'warehouse')}`,
-    'metastore.expression.proxy': `${PACKAGE}.DefaultPartitionExpressionProxy`,
-    'metastore.task.threads.always': `${PACKAGE}.events.EventCleanerTask`,
     'metastore.server.min.threads': 4,
     ...options.site,
   };

@@ -2,6 +2,13 @@ import { open } from 'node:fs/promises';
 import { messageOf, SinkError } from '../base/errors.js';
 import { MAX_JOB_FILE_BYTES, MiB } from '../base/limits.js';
 
+/** A job copied from a page or a chat may keep its Markdown fence. Its lines keep their numbers. */
+function unfenced(text: string): string {
+  const trimmed = text.trimEnd();
+  const opening = /^(\s*)```\w* *(?=\n)/.exec(trimmed);
+  return opening && trimmed.endsWith('\n```') ? opening[1] + trimmed.slice(opening[0].length, -3) : text;
+}
+
 /** A job file's text, with `\n` line ends. */
 export class JobText {
   readonly text: string;
@@ -11,7 +18,7 @@ export class JobText {
     readonly name: string,
     text: string,
   ) {
-    this.text = text.replace(/^\uFEFF+/, '').replace(/\r*\n|\r/g, '\n');
+    this.text = unfenced(text.replace(/^\uFEFF+/, '').replace(/\r\r?\n|\r/g, '\n'));
   }
 
   /** `orders.yaml:12:3`. */

@@ -48,6 +48,7 @@ function treeOf(file: JobText, node: Node): TreeNode {
 
 /** JSON as people write it: with comments, trailing commas and bare `${name}` values. */
 export function parseJson(file: JobText): TreeNode {
+  if (file.text.trim() === '') throw file.error(0, 'the file is empty', 'See connectors/chunjun.json for a job.');
   const errors: ParseError[] = [];
   const text = prepare(file);
   const refuse = (error: number, offset: number): never => {

@@ -80,6 +80,7 @@ describe('an error names the file, the line, the key and the fix', () => {
     ['name: orders', 'name: a\ntimeZone: Asia/Shangai', /^job.yaml:2:1: timeZone: .* not a time zone$/, /IANA/],
     ['  topics: [orders]', '  topics: a\n  charset: UTF-9', /^job.yaml:5:3: source.charset: /, /./],
     ['  topics: [orders]', '  topics: a\n  fetchSize: 1', /^job.yaml:5:3: source.fetchSize: /, /1KB/],
+    ['name: orders', 'name: a\nhttp: localhost:99999', /^job.yaml:2:1: http: /, /./],
     ['format: parquet', 'compression: bzip2', /^job.yaml:11:3: sink.compression: .*bzip2$/, /snappy/],
     ['/tmp/orders', 'http://localhost:9870/orders', /^job.yaml:10:3: sink.path: /, /webhdfs:\/\//],
     [
@@ -142,7 +143,7 @@ describe('a file that is not a job', () => {
   const cases: [string, string, string | Uint8Array, RegExp][] = [
     ['empty', 'job.yaml', '# nothing\n', /the file is empty/],
     ['empty SQL', 'job.sql', '', /has no INSERT/],
-    ['empty JSON', 'job.json', '', /^job.json:1:1: /],
+    ['empty JSON', 'job.json', '', /^job.json:1:1: the file is empty/],
     ['a list', 'job.yaml', '- a', /this is not a connector/],
     ['binary', 'job.yaml', Buffer.from('PAR1\0\0\0\x15'), /not text/],
     ['too large', 'job.yaml', '#'.repeat(MAX_JOB_FILE_BYTES + 1), /larger than 4 MiB/],

@@ -123,6 +123,7 @@ describe('a connector file', () => {
     'a BOM and CRLF': `\uFEFF${clean.replaceAll('\n', '\r\n')}`,
     'UTF-16': Buffer.from(clean, 'utf16le'),
     'no-break spaces from a web page': clean.replaceAll('  ', '\u00A0\u00A0').replace('name: ', 'name:\u00A0'),
+    'a Markdown fence': `\`\`\`yaml\n${clean}\`\`\`\n`,
     'document marks': `---\n${clean}...\n---\n`,
     anchors: `x-kafka: &kafka { brokers: a:1, topics: b }\n${clean.replace('brokers: a:1', '<<: *kafka')}`,
   };

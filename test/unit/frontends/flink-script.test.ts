@@ -108,6 +108,9 @@ describe('scripts as people save them', () => {
     'a BOM and CRLF': `\uFEFF${clean.replaceAll('\n', '\r\n')}`,
     'UTF-16': Buffer.from(`\uFEFF${clean}`, 'utf16le'),
     'lower case': outsideQuotes((text) => text.toLowerCase()),
+    'no-break and ideographic spaces': outsideQuotes((text) =>
+      text.replaceAll(', ', ',\u3000').replaceAll(' ', '\u00A0'),
+    ),
     'no last semicolon': clean.slice(0, -1),
     comments: clean.replaceAll('\n', " -- it's 订单; ${unset}\n/* a; 'b */\n"),
     'a GBK comment': Buffer.concat([Buffer.from([0x2d, 0x2d, 0xb6, 0xa9, 0xb5, 0xa5, 0x0a]), Buffer.from(clean)]),

@@ -20,12 +20,10 @@ export interface FetcherOptions {
   readonly readCommitted: boolean;
 }
 
-/** A fetch cannot be taken back, so this is also the longest that one for old offsets holds up one for new. */
+/** This is also the longest that a fetch for old offsets holds up one for new. */
 const MAX_POLL_MS = 1000;
 /** How long a partition that failed is left alone. A broker answers at once while any partition of a fetch fails. */
 const REST_MS = 250;
-/** Time for an answer that the broker held to the end of the wait to arrive. */
-const TRAVEL_MS = 500;
 const OFFSET_OUT_OF_RANGE = 1;
 
 /** One partition, for as long as the caller keeps asking for it. */
@@ -41,6 +39,7 @@ interface Reading {
 }
 
 const isAtEnd = (fetched: Fetched): boolean => fetched.kind === 'data' && fetched.next >= fetched.end;
+const isEmpty = (fetched: Fetched): boolean => fetched.kind === 'data' && fetched.size === 0;
 
 export class Fetcher {
   private readonly flights: Flights<Reading>;
@@ -64,7 +63,7 @@ export class Fetcher {
     do {
       const waitMs = Math.max(0, deadline - this.runtime.now());
       await this.launch(Math.min(Math.ceil(waitMs), MAX_POLL_MS));
-      if (this.flights.count > 0) await this.flights.landing(waitMs + TRAVEL_MS, signal);
+      if (this.flights.count > 0) await this.flights.landing(waitMs, signal);
       else await this.runtime.sleep(Math.min(waitMs, REST_MS), signal);
       if (signal?.aborted) break;
       const fetched = await this.collect();
@@ -109,9 +108,7 @@ export class Fetcher {
       if (leader === undefined) {
         const fault = unavailable(partitionKey(readings[0].request), 'The partition has no leader.');
         this.rest(readings, fault);
-      } else if (!this.flights.has(leader)) {
-        // Those that have waited longest go first, as the broker stops at the fetch size.
-        readings.sort((a, b) => a.servedIn - b.servedIn);
+      } else {
         this.flights.launch(leader, readings, { maxWaitMs, maxBytes, partitionMaxBytes, readCommitted });
       }
     }
@@ -135,7 +132,9 @@ export class Fetcher {
       else if (throttleMs > 0) for (const reading of readings()) reading.restsUntil = this.runtime.now() + throttleMs;
       const first = fetched.length;
       await this.unpack(flight, partitions, fetched);
-      if (fetched.length > first && fetched.slice(first).every(isAtEnd)) this.flights.slowDown(flight);
+      const news = fetched.slice(first);
+      if (news.length === flight.offsets.size && news.every(isAtEnd))
+        this.flights.slowDown(flight, news.every(isEmpty));
     }
     return fetched;
   }

@@ -100,6 +100,18 @@ describe('fetching from several brokers', { concurrency: true, timeout: 60_000 }
     assert.ok(Date.now() - started >= 3 * 150);
   });
 
+  it('leaves one fetch with a quiet broker, and takes it back for another partition', async (t) => {
+    const [cluster, source] = await twoBrokers(t, [0, 0], { requestTimeout: '1h' });
+    cluster.onFetch = () => (cluster.fetches.length === 1 ? [{ end: 0 }] : new Promise(() => {}));
+    await source.fetch([upTo(1)], 30_000);
+    do assert.deepEqual(await source.fetch([upTo(1)], 10), []);
+    while (cluster.fetches.length < 2);
+    for (let calls = 0; calls < 5; calls++) await source.fetch([upTo(1)], 10);
+    assert.equal(cluster.fetches.length, 2);
+    cluster.onFetch = (_, asked) => asked.map(oneRecord);
+    assert.deepEqual(await readRanges(source, [upTo(1), upTo(1, 1)]), [records(1), records(1, 1)]);
+  });
+
   it('stops at a denied topic', async (t) => {
     const [cluster, source] = await twoBrokers(t, [0]);
     cluster.onFetch = () => [{ errorCode: TOPIC_DENIED }];

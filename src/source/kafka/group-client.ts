@@ -2,10 +2,10 @@ import type { TopicPartition } from '../../base/records.js';
 import type { Position, TopicInfo } from '../source.js';
 import { assignPartitions } from './assignor.js';
 import { nestByTopic } from './by-topic.js';
+import type { Calls } from './calls.js';
 import { type Cluster, toTopicInfo } from './cluster.js';
 import { answered } from './faults.js';
 import {
-  type Calls,
   decodeAssignment,
   decodeSubscription,
   encodeAssignment,

@@ -4,9 +4,10 @@ import { MAX_BATCH_BYTES, MiB } from '../../base/limits.js';
 import type { Logger } from '../../base/runtime.js';
 import type { SaslLogin } from '../security/sasl.js';
 import type { TlsConnector } from '../security/tls.js';
+import type { Calls } from './calls.js';
 import { foreignAnswerFault, hangUpFault, requestFault, socketFault, timeoutFault, unavailable } from './faults.js';
 import { type FrameMemory, frameReader, freshMemory } from './frames.js';
-import { type Calls, Session } from './kafkajs.js';
+import { Session } from './kafkajs.js';
 import type { Address } from './metadata-request.js';
 import type { OwnRequest } from './wire.js';
 

@@ -20,12 +20,18 @@ export interface CatContext {
 
 const inNumberOrder = new Intl.Collator('en', { numeric: true });
 
-/** The files that a query would read, in the order of their names, with `part-0-9` before `part-0-10`. */
+/** Folders by name, then files by age. A file's name does not say its turn, as each attempt counts from 0. */
+function inReadingOrder(a: FileStatus, b: FileStatus): number {
+  if (a.isFolder !== b.isFolder) return a.isFolder ? -1 : 1;
+  return (a.isFolder ? 0 : a.modifiedAt - b.modifiedAt) || inNumberOrder.compare(a.name, b.name);
+}
+
+/** The files that a query would read. */
 async function* filesOf(target: Target, retry: Retry): AsyncIterable<FileStatus & { path: string }> {
   const { storage, path, status } = target;
   if (!status.isFolder) return yield { ...status, path };
   const children = (await retry('list a folder', () => storage.list(path))) ?? [];
-  for (const child of children.sort((a, b) => inNumberOrder.compare(a.name, b.name))) {
+  for (const child of children.sort(inReadingOrder)) {
     if (!isHidden(child.name)) yield* filesOf({ ...target, path: joinPath(path, child.name), status: child }, retry);
   }
 }

@@ -26,6 +26,8 @@ const SYNC_ESCAPE = -1;
 /** Hadoop's own distance between sync markers. */
 const RECORDS_BYTES = 100 * KiB;
 const BLOCK_BYTES = 500 * KiB;
+/** Hadoop's buffer for LZO is only 64 KiB by default, and data that does not compress grows by a sixteenth. */
+const LZO_BLOCK_BYTES = 56 * KiB;
 
 type CodecChoice = Exclude<Compression, 'none'>;
 
@@ -42,7 +44,8 @@ const CODEC_CLASSES: Record<CodecChoice, string> = {
 
 async function hadoopCodec(name: CodecChoice): Promise<Codec> {
   if (name === 'lz4') return hadoopBlocks(await loadCodec('lz4-block'));
-  if (name === 'snappy' || name === 'lzo') return hadoopBlocks(await loadCodec(name));
+  if (name === 'snappy') return hadoopBlocks(await loadCodec(name));
+  if (name === 'lzo') return hadoopBlocks(await loadCodec(name), LZO_BLOCK_BYTES);
   return loadCodec(name === 'deflate' ? 'zlib' : name);
 }
 

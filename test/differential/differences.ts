@@ -12,4 +12,6 @@ export const DIFFERENCES: readonly (readonly [expression: string, flink: string 
   ['CAST(id + 1 AS FLOAT) + 1e-10', '1.0', '1.0000000001'],
   ["TRY_CAST('F' AS DECIMAL(6,2))", '0.00', null],
   [`JSON_VALUE('{"a":1e3}', '$.a')`, '1E+3', '1e3'],
+  ["(id = 0) = 'true'", 'FALSE', 'TRUE'],
+  ["CAST(TIMESTAMP '2024-05-20 03:04:05.678' AS TIME(3))", '03:04:05', '03:04:05.678'],
 ];

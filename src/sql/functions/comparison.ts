@@ -41,12 +41,12 @@ function readAs(call: Call, text: Compiled, other: Type): Compiled {
   return text.type.kind === 'STRING' && fits ? call.convert(text, other) : text;
 }
 
-/** Both sides as one type, with no digit lost. Of an instant and a wall time, the left one's kind wins. */
+/** Both sides as one type, with no digit lost. Of an instant and a wall time, the right one's kind wins. */
 function comparable(call: Call, left: Compiled, right: Compiled): Compiled[] {
   const sides = [readAs(call, left, right.type), readAs(call, right, left.type)];
   const types = sides.map((side) => side.type);
   if (types.every(isTimestamp) && types[0].kind !== types[1].kind) {
-    return sides.map((side) => call.convert(side, { ...(types[0] as TimeType), precision: 9 }));
+    return sides.map((side) => call.convert(side, { ...(types[1] as TimeType), precision: 9 }));
   }
   if (!types.some((type) => type.kind === 'DECIMAL') || !types.every(isNumeric)) return call.unify(sides);
   if (types.some(isApproximate)) return sides.map((side) => call.convert(side, DOUBLE));

@@ -61,6 +61,8 @@ it('reads and writes instants in the zone', () =>
       "UNIX_TIMESTAMP('2024-11-03 01:30:00')": '1730615400',
       "TO_TIMESTAMP_LTZ(1709985600, 0) + INTERVAL '1' DAY": '2024-03-10 08:00:00.000',
       "DATE_FORMAT(ts, 'HH')": '03',
+      "TO_TIMESTAMP_LTZ(1730615400, 0) > TIMESTAMP '2024-11-03 01:30:00'": 'FALSE',
+      "TIMESTAMP '2024-11-03 01:30:00' < TO_TIMESTAMP_LTZ(1730615400, 0)": 'TRUE',
       "DATE_FORMAT('2024-05-20 03:04:05Z', 'HH')": '03',
       "DATE '2024-01-31' + INTERVAL '1' MONTH": '2024-02-29',
       ...Object.fromEntries(DIFFERENCES.map(([text, , ours]) => [text.replace(/\bid\b/, 'zero'), ours])),

@@ -20,6 +20,7 @@ const PROGRAMS = {
   java: ['java', 'mvn'],
   'redis-server': ['redis-server'],
   kerberos: ['krb5kdc', 'kdb5_util', 'kadmin.local', 'kinit'],
+  curl: ['curl'],
   chromium: ['chromium'],
   openssl: ['openssl'],
   promtool: ['promtool'],

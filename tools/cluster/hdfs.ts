@@ -58,7 +58,20 @@ const LOGGING: Properties = {
   'log4j.appender.out.layout.ConversionPattern': '%d{ISO8601} %p %c{1}: %m%n',
   'log4j.logger.org.apache.hadoop.util.NativeCodeLoader': 'ERROR',
   'log4j.logger.org.apache.hadoop.metrics2': 'ERROR',
+  // These say when a server is ready, where a secured one would not tell us over HTTP.
+  'log4j.logger.org.eclipse.jetty.server.Server': 'INFO',
+  [`log4j.logger.${NAME_NODE}`]: 'INFO',
+  [`log4j.logger.${DATA_NODE}`]: 'INFO',
+  [`log4j.logger.${DATA_NODE}.clienttrace`]: 'WARN',
 };
+
+/** What makes a JVM the superuser. */
+export interface HadoopLogin {
+  jvmArgs: string[];
+  env: Record<string, string>;
+}
+
+export const SIMPLE_LOGIN: HadoopLogin = { jvmArgs: [], env: { HADOOP_USER_NAME: HDFS_SUPERUSER } };
 
 export interface HadoopHome {
   confFolder: string;
@@ -66,7 +79,12 @@ export interface HadoopHome {
 }
 
 /** Writes the site files, and gives a way to run Hadoop's classes with them. */
-export async function hadoopHome(placement: Placement, site: Properties, jvmArgs: string[] = []): Promise<HadoopHome> {
+export async function hadoopHome(
+  placement: Placement,
+  site: Properties,
+  login: HadoopLogin = SIMPLE_LOGIN,
+): Promise<HadoopHome> {
+  const { jvmArgs, env } = login;
   const confFolder = join(placement.folder, 'conf');
   // The jars hold no web pages, and the servers refuse to start without these folders.
   for (const app of ['hdfs', 'datanode', 'static']) await mkdir(join(confFolder, 'webapps', app), { recursive: true });
@@ -76,10 +94,7 @@ export async function hadoopHome(placement: Placement, site: Properties, jvmArgs
   await writeFile(join(confFolder, 'hdfs-site.xml'), siteXml(keys(true)));
   await writeFile(join(confFolder, 'log4j.properties'), propertiesText(LOGGING));
   const java = { classpath: [confFolder, await hdfsClasspath()], stock: placement.stock, jvmArgs };
-  return {
-    confFolder,
-    command: (main, ...args) => ({ ...javaCommand(java, main, ...args), env: { HADOOP_USER_NAME: HDFS_SUPERUSER } }),
-  };
+  return { confFolder, command: (main, ...args) => ({ ...javaCommand(java, main, ...args), env }) };
 }
 
 /** One of a server's JMX beans. */

@@ -6,10 +6,13 @@ const CHECK_ADDRESS =
   'Use swebhdfs:// for TLS and webhdfs:// without. sink.webhdfs overrides the address.';
 const WAIT = 'A running job keeps trying. If it goes on, check the health of HDFS.';
 
-/** Matched against the exception's name and message, since servers wrap one exception in another. First match wins. */
+/**
+ * Matched against the exception's name and message, since servers wrap one exception in another, and HttpFS drops
+ * some names. First match wins.
+ */
 const REMOTE_KINDS: readonly [RegExp, ErrorCode, string][] = [
   [
-    /^(NS|DS)?Quota\w*Exception|^MaxDirectoryItems/,
+    /^(NS|DS)?Quota\w*Exception|^MaxDirectoryItems|quota .* is exceeded|directory item limit/i,
     'STORAGE_QUOTA',
     'Raise the quota or free space. A running job waits.',
   ],
@@ -27,7 +30,11 @@ const REMOTE_KINDS: readonly [RegExp, ErrorCode, string][] = [
     'STORAGE_FAILED',
     'Move away the file that is in the way.',
   ],
-  [/^(PathComponentTooLong|InvalidPath)/, 'STORAGE_FAILED', 'Use names of at most 255 bytes, with no colon.'],
+  [
+    /^(PathComponentTooLong|InvalidPath)|path component name limit/,
+    'STORAGE_FAILED',
+    'Use names of at most 255 bytes, with no colon.',
+  ],
   [
     /^(\w*IllegalArgument|UnsupportedOperation)|replication factor|block size/,
     'STORAGE_FAILED',

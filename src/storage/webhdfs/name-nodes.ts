@@ -86,6 +86,7 @@ export class NameNodes {
         return { ...outcome, origin };
       }
     }
+    if (refusal && !refusedWith(refusal, NOT_ACTIVE)) return refusal;
     throw refusal ? noneActive(refusal, failures, place) : networkError(failures, 'NameNode', place);
   }
 

@@ -16,7 +16,6 @@ const TRANSFERS = 32;
 /** A path through a file is missing too, though HDFS reports that as a lack of permission. */
 const MISSING = /^(FileNotFound|ParentNotDirectory)Exception|^AccessControlException: .*is not a directory/;
 const TARGET_EXISTS = /^FileAlreadyExistsException|^IOException: .*must both be directories/;
-const PAST_THE_END = /^(IO|EOF)Exception: .*(out of the range|Cannot seek after EOF)/;
 const UNKNOWN_OPERATION = /^(IllegalArgument|UnsupportedOperation|QueryParam)Exception/;
 
 interface HdfsStatus {
@@ -63,7 +62,9 @@ export class WebHdfsStorage implements Storage {
       // Any web server says 200. Only file data comes with this type.
       if (answer.status === 200 && /octet-stream/.test(answer.headers['content-type'] ?? '')) return answer.body;
       if (refusedWith(answer, MISSING)) return undefined;
-      if (refusedWith(answer, PAST_THE_END)) return Buffer.alloc(0);
+      // Each server has its own error for a range past the end, and HttpFS's says nothing.
+      const status = range && (await this.stat(path));
+      if (status && !status.isFolder && range.offset >= status.length) return Buffer.alloc(0);
       throw this.client.transferError(answer, absolute);
     });
   }

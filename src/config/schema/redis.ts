@@ -7,13 +7,14 @@ function isRedisUrl(text: string): boolean {
   return hostname !== '' && /^\/?\d*$/.test(pathname) && search === '' && hash === '';
 }
 
-// The message leaves the value out, since a URL that does not parse may still hold a password.
+// A URL's password is masked wherever it stands. A mark here would make all of the section secret too.
 const url = z
   .string()
-  .refine(isRedisUrl, 'expected redis://[user:password@]host[:port][/database], with the password percent-encoded')
-  .meta({ secret: true });
+  .refine(isRedisUrl, 'expected redis://[user:password@]host[:port][/database], with the password percent-encoded');
 
-const addresses = z.array(z.string().regex(/^(\[[\da-f:]+\]|[\w.-]+):\d{1,5}$/i, 'expected host:port')).min(1);
+const isAddress = (text: string): boolean => /^[^/@]+:\d+$/.test(text) && isRedisUrl(`redis://${text}`);
+
+const addresses = z.array(z.string().refine(isAddress, 'expected host:port')).min(1);
 
 const password = z.string().optional().meta({ secret: true });
 
@@ -34,7 +35,7 @@ const section = z
     password: password.describe('The password, as it is, with no percent-encoding.'),
     database: z.int().min(0).optional().describe('The database number. A Cluster has only 0.'),
     tls: z
-      .union([z.literal(true), pemTlsOptions])
+      .union([z.boolean(), pemTlsOptions])
       .optional()
       .describe('Use TLS: true, or a section that names certificates.'),
   })
@@ -42,6 +43,10 @@ const section = z
     ({ url, sentinel, cluster }) => [url, sentinel, cluster].filter((way) => way !== undefined).length === 1,
     'give exactly one of url, sentinel and cluster',
   )
+  .refine(({ url = '', tls }) => !(tls === false && /^rediss:/i.test(url)), {
+    path: ['tls'],
+    error: 'it is false, but rediss:// means TLS',
+  })
   .refine(({ cluster, database }) => !(cluster && database), {
     path: ['database'],
     error: 'a Redis Cluster has no numbered databases',

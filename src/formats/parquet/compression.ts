@@ -1,38 +1,12 @@
-import { ByteReader } from '../../base/byte-reader.js';
-import { ByteWriter } from '../../base/byte-writer.js';
 import { SinkError } from '../../base/errors.js';
 import { KiB } from '../../base/limits.js';
-import { asBuffer, joined } from '../../codec/codec.js';
+import { asBuffer } from '../../codec/codec.js';
+import { hadoopBlocks } from '../../codec/hadoop-blocks.js';
 import { type Codec, loadCodec } from '../../codec/index.js';
 import type { FormatSettings } from '../../config/schema/output-format.js';
 
-/** Hadoop's decompressors have buffers of 256 KiB, which a block must fit both before and after. */
-const HADOOP_BLOCK_BYTES = 128 * KiB;
-
-function hadoopFramed(codec: Codec): Codec {
-  return {
-    compress(bytes) {
-      const out = new ByteWriter();
-      for (let at = 0; at < bytes.length; at += HADOOP_BLOCK_BYTES) {
-        const block = bytes.subarray(at, at + HADOOP_BLOCK_BYTES);
-        const compressed = codec.compress(block);
-        out.int32BE(block.length);
-        out.int32BE(compressed.length);
-        out.bytes(compressed);
-      }
-      return out.written();
-    },
-    decompress(bytes, maxBytes) {
-      const input = new ByteReader(bytes);
-      const blocks: Buffer[] = [];
-      for (let left = maxBytes; input.remaining > 0; left -= blocks[blocks.length - 1].length) {
-        const rawBytes = input.int32BE() >>> 0;
-        blocks.push(codec.decompress(input.bytes(input.int32BE()), Math.min(rawBytes, left)));
-      }
-      return joined(blocks);
-    },
-  };
-}
+/** A block must fit the reader's buffer both before and after compression, and for LZO that may be 64 KiB. */
+const LZO_BLOCK_BYTES = 56 * KiB;
 
 export const CODEC_IDS = { none: 0, snappy: 1, gzip: 2, lzo: 3, lz4: 5, zstd: 6, lz4Raw: 7 } as const;
 
@@ -40,8 +14,8 @@ const LOADERS = new Map<number, () => Promise<Codec>>([
   [CODEC_IDS.none, async () => ({ compress: asBuffer, decompress: asBuffer })],
   [CODEC_IDS.snappy, () => loadCodec('snappy')],
   [CODEC_IDS.gzip, () => loadCodec('gzip')],
-  [CODEC_IDS.lzo, async () => hadoopFramed(await loadCodec('lzo'))],
-  [CODEC_IDS.lz4, async () => hadoopFramed(await loadCodec('lz4-block'))],
+  [CODEC_IDS.lzo, async () => hadoopBlocks(await loadCodec('lzo'), LZO_BLOCK_BYTES)],
+  [CODEC_IDS.lz4, async () => hadoopBlocks(await loadCodec('lz4-block'))],
   [CODEC_IDS.zstd, () => loadCodec('zstd')],
   [CODEC_IDS.lz4Raw, () => loadCodec('lz4-block')],
 ]);

@@ -62,17 +62,20 @@ export function writeHybrid(out: ByteWriter, values: Integers, count: number, wi
   const shortestRepeat = Math.max(GROUP, Math.ceil(REPEAT_BITS / width));
   let unwritten = 0;
   // A packed run holds whole groups, so a repeat can only start at the edge of one.
-  for (let start = 0; start < count; ) {
-    const value = values[start];
-    let end = start + 1;
-    while (end < count && values[end] === value) end++;
-    if (end - start >= shortestRepeat) {
-      writePacked(out, values, unwritten, start, width);
-      writeRepeat(out, value, end - start, width);
-      unwritten = start = end;
-    } else {
-      start += GROUP;
+  for (let start = 0; start + shortestRepeat <= count; ) {
+    // Looking from the far end rules out the most starts with each difference.
+    let end = start + shortestRepeat;
+    const value = values[end - 1];
+    let first = end - 1;
+    while (first > start && values[first - 1] === value) first--;
+    if (first > start) {
+      start += (first - start + GROUP - 1) & -GROUP;
+      continue;
     }
+    while (end < count && values[end] === value) end++;
+    writePacked(out, values, unwritten, start, width);
+    writeRepeat(out, value, end - start, width);
+    unwritten = start = end;
   }
   writePacked(out, values, unwritten, count, width);
 }

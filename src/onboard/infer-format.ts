@@ -15,7 +15,7 @@ const REGULAR = 0.9;
 /** A format, and the sample's rows as it reads them. Avro and raw records give none. */
 export interface Reading {
   readonly format: Format;
-  readonly delimiter?: string;
+  readonly csv?: { readonly delimiter: string; readonly skipHeader?: boolean };
   readonly rows: readonly SampleObject[];
 }
 
@@ -68,10 +68,8 @@ function widthOf(lines: readonly string[], delimiter: string): { delimiter: stri
   return { delimiter, width, share: count / lines.length };
 }
 
-function csvRows(values: readonly Buffer[], delimiter: string, width: number): SampleObject[] {
-  const batch = new RowBatch(
-    Array.from({ length: width }, (_, i) => ({ name: `c${i + 1}`, type: { kind: 'STRING' } })),
-  );
+function csvLines(values: readonly Buffer[], delimiter: string, width: number): string[][] {
+  const batch = new RowBatch(Array.from({ length: width }, (_, i) => ({ name: `c${i}`, type: { kind: 'STRING' } })));
   const read = csvRowReader(batch, inputFormatKeys.csv.parse({ delimiter }));
   for (const value of values) {
     try {
@@ -80,10 +78,27 @@ function csvRows(values: readonly Buffer[], delimiter: string, width: number): S
       if (!hasCode(error, 'RECORD_BAD')) throw error;
     }
   }
-  return Array.from(
-    { length: batch.length },
-    (_, row) => new Map(batch.getRow(row).map((cell, i) => [batch.schema[i].name, typedText(String(cell))])),
+  return Array.from({ length: batch.length }, (_, row) => batch.getRow(row).map(String));
+}
+
+/** The first line is a header if it holds only different words, and one of them stands over numbers. */
+function isHeader([first = [], ...rest]: readonly string[][]): boolean {
+  const areNames = first.every((name) => /^\p{L}[\p{L}\d_ ]*$/u.test(name));
+  const isNumeric = (column: number): boolean => rest.length > 0 && rest.every((line) => /^-?\d/.test(line[column]));
+  return (
+    areNames &&
+    new Set(first.map((name) => name.toLowerCase())).size === first.length &&
+    first.some((_, i) => isNumeric(i))
   );
+}
+
+function readLines(lines: readonly string[][], delimiter: string): Reading {
+  const skipHeader = isHeader(lines);
+  const nameOf = (column: number): string => (skipHeader ? lines[0][column] : `c${column + 1}`);
+  const rows = lines
+    .slice(skipHeader ? 1 : 0)
+    .map((line) => new Map(line.map((cell, i) => [nameOf(i), typedText(cell)])));
+  return { format: 'csv', csv: { delimiter, ...(skipHeader && { skipHeader }) }, rows };
 }
 
 function readCsv(values: readonly Buffer[], isForced: boolean): Reading | undefined {
@@ -99,7 +114,7 @@ function readCsv(values: readonly Buffer[], isForced: boolean): Reading | undefi
   const [best = isForced ? widthOf(lines, ',') : undefined] = DELIMITERS.map((delimiter) => widthOf(lines, delimiter))
     .filter(({ width, share }) => width >= least && share >= REGULAR)
     .sort((a, b) => b.width - a.width);
-  return best && { format: 'csv', delimiter: best.delimiter, rows: csvRows(values, best.delimiter, best.width) };
+  return best && readLines(csvLines(values, best.delimiter, best.width), best.delimiter);
 }
 
 /** The format that most of the values have, unless one is given. */

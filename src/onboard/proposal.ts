@@ -49,7 +49,7 @@ function partitioning(column: string, isHourly: boolean, taken: readonly string[
 
 /** `base` has the name, the brokers and the table's path. */
 export function propose(base: ConnectorInput, { reading, schema, taken, eventTime }: Findings): Proposal {
-  const { format, delimiter = ',' } = reading;
+  const { format, csv } = reading;
   const { columns = [], times = {} } = schema ?? {};
   const [operation, kafkaTime] = [freeName('op', taken), freeName('kafka_time', taken)];
   const timeColumn = eventTime?.column ?? kafkaTime;
@@ -66,7 +66,7 @@ export function propose(base: ConnectorInput, { reading, schema, taken, eventTim
     source: {
       ...base.source,
       format,
-      ...(delimiter !== ',' && { csv: { delimiter } }),
+      ...(csv && { csv }),
       ...(Object.keys(times).length > 0 && { timestamps: { columns: times } }),
       startFrom: 'earliest',
     },

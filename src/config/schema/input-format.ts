@@ -63,6 +63,7 @@ const payloadKeys = {
       nullLiteral: z.string().optional().describe('The text of a null.'),
       arrayDelimiter: z.string().min(1).default(';').describe('Separates the items of an ARRAY or ROW field.'),
       allowComments: z.boolean().default(false).describe('Lines that start with `#` give no row.'),
+      skipHeader: z.boolean().optional().describe("A line that holds just the columns' names gives no row."),
     })
     .prefault({}),
   raw: z

@@ -15,6 +15,7 @@ export type CsvSettings = PayloadSettings['csv'];
 const NONE = -1;
 const LF = 0x0a;
 const CR = 0x0d;
+const SPACE = 0x20;
 const HASH = 0x23;
 /** After the escape character these stand for control characters, as they do for Jackson. */
 const CONTROLS = new Map([...'0nrt'].map((letter, i) => [letter.charCodeAt(0), '\0\n\r\t'.charCodeAt(i)]));
@@ -35,7 +36,7 @@ function startsWith(bytes: Buffer, at: number, end: number, prefix: Buffer): boo
   return true;
 }
 
-/** Each line of a record is a row, with a field for each column. Empty lines and comments give none. */
+/** Each line of a record is a row, with a field for each column. Blank lines and comments give none. */
 export class CsvPayload implements PayloadReader {
   private readonly input = new Input();
   /** The last field's text: in `input`, or in `copy` if quotes or escapes had to be taken out. */
@@ -47,6 +48,8 @@ export class CsvPayload implements PayloadReader {
   private readonly delimiter: Buffer;
   private readonly itemDelimiter: Buffer;
   private readonly nullLiteral: Buffer | undefined;
+  /** The header line, bare and in quotes, if it is to be skipped. */
+  private readonly headers: readonly Buffer[];
   private readonly quote: number;
   private readonly escape: number;
   /** 1 for the bytes at which plain text may end. */
@@ -60,6 +63,9 @@ export class CsvPayload implements PayloadReader {
     this.delimiter = Buffer.from(settings.delimiter);
     this.itemDelimiter = Buffer.from(settings.arrayDelimiter);
     this.nullLiteral = settings.nullLiteral === undefined ? undefined : Buffer.from(settings.nullLiteral);
+    const headerIn = (quote: string): Buffer =>
+      Buffer.from(targets.map(({ name }) => quote + name + quote).join(settings.delimiter));
+    this.headers = settings.skipHeader ? ['', settings.quote ?? ''].map(headerIn) : [];
     this.quote = settings.quote?.charCodeAt(0) ?? NONE;
     this.escape = settings.escape === settings.quote ? NONE : (settings.escape?.charCodeAt(0) ?? NONE);
     for (const byte of [this.delimiter[0], this.escape, LF, CR]) if (byte !== NONE) this.stops[byte] = 1;
@@ -70,17 +76,26 @@ export class CsvPayload implements PayloadReader {
     input.open(bytes, skipMark(bytes, from, to), to);
     let rows = 0;
     while (input.at < to) {
-      const first = bytes[input.at];
-      if (first === LF || first === CR) input.at++;
-      else if (first === HASH && this.settings.allowComments) {
-        while (input.at < to && bytes[input.at] !== LF && bytes[input.at] !== CR) input.at++;
-      } else {
-        input.spend(this.targets.length);
-        this.readLine();
-        rows++;
-      }
+      if (this.skipLine()) continue;
+      input.spend(this.targets.length);
+      this.readLine();
+      rows++;
     }
     return rows;
+  }
+
+  /** Moves past the line at the cursor if it is blank, a comment or the header. */
+  private skipLine(): boolean {
+    const { input, stops } = this;
+    const { bytes, end } = input;
+    const isLineEnd = (at: number): boolean => at >= end || bytes[at] === LF || bytes[at] === CR;
+    let { at } = input;
+    if (bytes[at] === HASH && this.settings.allowComments) while (!isLineEnd(at)) at++;
+    else if (this.targets.length > 1) while (at < end && bytes[at] === SPACE && stops[SPACE] === 0) at++;
+    at += this.headers.find((header) => startsWith(bytes, at, end, header))?.length ?? 0;
+    if (!isLineEnd(at)) return false;
+    input.at = at + 1;
+    return true;
   }
 
   /** Reads one line, even an empty one, which is a row of a table with one column. Returns where it ends. */

@@ -16,7 +16,7 @@ test('quotes, line ends, a BOM and empty fields', async () => {
     [',,', 'null|""|null'],
     [' ,a, ', 'null|"a"|null'],
     ['1,a,true\r\r\n2,b,false', '1|"a"|true\n2|"b"|false'],
-    ['\r\n', ''],
+    ['\r\n  \n', ''],
     ['1,a,true\n2,b', /"2,b" has 2 fields, not 3/],
     ['1,a,true,', /has 4 fields, not 3/],
     ['1;a;true', /csv.delimiter/],
@@ -46,6 +46,15 @@ test("Flink's options", async () => {
     ['1;;3,4;b', '[1,null,3]|{"x":4,"y":"b"}'],
     [',', '[]|null'],
     ['1,4', /has 1 items, not 2/],
+  ]);
+});
+
+test('with skipHeader, the names of the columns give no row', async () => {
+  assertCases(await csvDecoder({ skipHeader: true }), [
+    ['\ufeffid,name,paid\r\n1,a,true', '1|"a"|true'],
+    ['"id","name","paid"', ''],
+    ['id,name,paid,more', /has 4 fields/],
+    ['name,id,paid', /is not a number/],
   ]);
 });
 

@@ -78,6 +78,13 @@ test('the format is the one that most records have', () => {
   assert.deepEqual(columnsOf(schemaOf(['1\t01234\t2024-05-20\tTRUE', '\t12345\t\tfalse']).columns), columns);
 });
 
+test("a CSV header gives the columns' names", () => {
+  const lines = ['id;full name', '1;Ann'];
+  assert.deepEqual(readingOf(lines.map((line) => `${line};x`)).csv, { delimiter: ';', skipHeader: true });
+  assert.deepEqual(columnsOf(schemaOf(['id,name', '1,Ann']).columns), { id: 'BIGINT', name: 'STRING' });
+  assert.deepEqual(columnsOf(schemaOf(['Bo,Oslo', 'Ann,Rome']).columns), { c1: 'STRING', c2: 'STRING' });
+});
+
 test('an inferred schema reads the whole of its sample', async () => {
   for (let seed = 0; seed < 25; seed++) {
     const random = new Random(seed);

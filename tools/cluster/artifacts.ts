@@ -32,3 +32,10 @@ export async function metastoreClasspath(): Promise<string> {
   ]);
   return [own, await hdfsClasspath()].join(delimiter);
 }
+
+export async function httpFsClasspath(): Promise<string> {
+  const own = await classpathOf('httpfs', [
+    { id: `org.apache.hadoop:hadoop-hdfs-httpfs:${HADOOP_VERSION}`, exclude: ['org.apache.hadoop:*'] },
+  ]);
+  return [await hdfsClasspath(), own].join(delimiter);
+}

@@ -1,4 +1,5 @@
-import type { BytesColumn, Column, RowBatch } from './index.js';
+import { viewOf } from '../byte-writer.js';
+import type { BytesColumn, Column, ListColumn, RowBatch, RowColumn } from './index.js';
 
 /** Appends the rows of `source` that `rows` lists, in that order. */
 export function gatherRows(target: RowBatch, source: RowBatch, rows: Int32Array): void {
@@ -7,13 +8,9 @@ export function gatherRows(target: RowBatch, source: RowBatch, rows: Int32Array)
 }
 
 function gather(target: Column, source: Column, rows: Int32Array): void {
-  if (target.layout === 'list' || target.layout === 'row') {
-    for (const row of rows) target.append(source, row, row + 1);
-    return;
-  }
   target.reserve(rows.length);
   const at = target.length;
-  for (let i = 0; i < rows.length; i++) target.nulls[at + i] = source.nulls[rows[i]];
+  gatherNulls(target.nulls, source.nulls, rows, at);
   switch (target.layout) {
     case 'int32':
       gatherWords(target.values, (source as typeof target).values, rows, at, 1);
@@ -30,8 +27,18 @@ function gather(target: Column, source: Column, rows: Int32Array): void {
       break;
     case 'bytes':
       gatherBytes(target, source as BytesColumn, rows);
+      break;
+    case 'list':
+      gatherLists(target, source as ListColumn, rows);
+      break;
+    case 'row':
+      for (const [i, field] of target.fields.entries()) gather(field, (source as RowColumn).fields[i], rows);
   }
   target.length += rows.length;
+}
+
+function gatherNulls(target: Uint8Array, source: Uint8Array, rows: Int32Array, at: number): void {
+  for (let i = 0; i < rows.length; i++) target[at + i] = source[rows[i]];
 }
 
 function gatherWords(target: Int32Array, source: Int32Array, rows: Int32Array, at: number, width: number): void {
@@ -44,16 +51,31 @@ function gatherDoubles(target: Float64Array, source: Float64Array, rows: Int32Ar
   for (let i = 0; i < rows.length; i++) target[at + i] = source[rows[i]];
 }
 
+/** Returns the length of the rows' content. */
+function gatherOffsets(target: Int32Array, source: Int32Array, rows: Int32Array, at: number): number {
+  for (let i = 0; i < rows.length; i++) target[at + i + 1] = target[at + i] + source[rows[i] + 1] - source[rows[i]];
+  return target[at + rows.length] - target[at];
+}
+
 function gatherBytes(target: BytesColumn, { offsets, bytes }: BytesColumn, rows: Int32Array): void {
-  let total = 0;
-  for (let i = 0; i < rows.length; i++) total += offsets[rows[i] + 1] - offsets[rows[i]];
-  target.reserveBytes(total);
+  target.reserveBytes(gatherOffsets(target.offsets, offsets, rows, target.length));
   const out = target.bytes;
+  const [view, outView] = [viewOf(bytes), viewOf(out)];
   let end = target.offsets[target.length];
   for (let i = 0; i < rows.length; i++) {
-    for (let from = offsets[rows[i]], to = offsets[rows[i] + 1]; from < to; from++) out[end++] = bytes[from];
-    target.offsets[target.length + i + 1] = end;
+    let from = offsets[rows[i]];
+    const to = offsets[rows[i] + 1];
+    for (; from + 4 <= to; from += 4, end += 4) outView.setInt32(end, view.getInt32(from, true), true);
+    while (from < to) out[end++] = bytes[from++];
   }
+}
+
+function gatherLists(target: ListColumn, { offsets, elements }: ListColumn, rows: Int32Array): void {
+  const items = new Int32Array(gatherOffsets(target.offsets, offsets, rows, target.length));
+  for (let i = 0, end = 0; i < rows.length; i++) {
+    for (let item = offsets[rows[i]]; item < offsets[rows[i] + 1]; item++) items[end++] = item;
+  }
+  gather(target.elements, elements, items);
 }
 
 /** The bytes that the batch's rows fill, without spare capacity. */

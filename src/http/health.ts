@@ -1,5 +1,6 @@
 import type { Connector } from '../config/schema/connector.js';
 import { formatDuration } from '../observe/humanize.js';
+import type { TaskReport } from '../task/task-ledger.js';
 
 const DEFAULT_STORAGE_TIMEOUT_MS = 60_000;
 /** An upload is tried four times before its task reports, and each try may take a whole timeout. */
@@ -8,7 +9,7 @@ const LEAST_PATIENCE_MS = 60_000;
 
 export interface Pulse {
   /** The latest report of each task. */
-  readonly tasks: ReadonlyMap<number, { readonly at: number }>;
+  readonly tasks: ReadonlyMap<number, { readonly at: number; readonly phase: TaskReport['phase'] }>;
   /** When the replica last had to try a server again. */
   readonly faultAt?: number;
 }
@@ -20,10 +21,11 @@ export function patienceOf({ sink, source }: Connector): number {
 
 /**
  * A task that reads, or waits for Kafka, reports every second. One that waits for HDFS may not, but then the replica's
- * own requests fail too. Silence without a fault is what a restart can cure.
+ * own requests fail too. Silence without a fault is what a restart can cure. At the end of a bounded run, tasks
+ * stop while the last merges go on.
  */
 export function stuckTasks({ tasks, faultAt = 0 }: Pulse, patience: number, now: number): string[] {
   return [...tasks]
-    .filter(([, { at }]) => now - Math.max(at, faultAt) > patience)
+    .filter(([, { at, phase }]) => phase !== 'done' && now - Math.max(at, faultAt) > patience)
     .map(([task, { at }]) => `task ${task} is stuck: no sign of life for ${formatDuration(now - at)}`);
 }

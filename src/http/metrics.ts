@@ -67,6 +67,9 @@ export const METRICS: readonly Metric[] = [
       { suffix: '_count', value: activity.checkpoints },
     ],
   },
+  gauge('kafka_up', '1 if Kafka told its end offsets.', ({ watch }) =>
+    watch.life === 'running' ? Number(watch.isKafkaUp) : undefined,
+  ),
   shared('lag_offsets', 'Offsets in Kafka that are not committed. Absent while Kafka is away.', lagByTopic),
   shared('watermark_age_seconds', 'The clock less the watermark.', (s) => secondsSince(s.watermark, s)),
   shared('checkpoint_age_seconds', 'Since any replica last committed.', (s) => secondsSince(s.lastCheckpointAt, s)),

@@ -18,6 +18,8 @@ const ANSWER_WITHIN_MS = 3000;
 const FRESH_MS = 1000;
 /** Kafka's end offsets count as known for this long: a little over Prometheus's default scrape interval. */
 const ENDS_KNOWN_MS = 70_000;
+/** Twice the longest pause between two tries. */
+const FAULT_SHOWN_MS = 10_000;
 
 export interface Sample {
   readonly at: number;
@@ -91,6 +93,10 @@ export class Watch {
     return this.replica.ledger?.state ?? EMPTY_STATE;
   }
 
+  get isKafkaUp(): boolean {
+    return typeof this.sighting().kafka !== 'string';
+  }
+
   /** Why a restart would help. Empty when it would not. */
   get stuck(): string[] {
     const { activity, parts } = this.replica;
@@ -131,8 +137,18 @@ export class Watch {
   async look(): Promise<Status> {
     if (!this.ending) await Promise.all([this.askKafka.run(), this.readLedger.run()]);
     const status = describeStatus(this.sighting());
-    const problems = this.ending ? [this.ending.problem ?? []].flat() : [...this.stuck, ...status.problems];
+    const problems = this.ending
+      ? [this.ending.problem ?? []].flat()
+      : [...this.stuck, ...this.outage(), ...status.problems];
     return maskedCopy({ ...status, problems }, this.replica.parts.runtime);
+  }
+
+  private outage(): string[] {
+    const { activity, parts } = this.replica;
+    const isRecent = activity.faultAt !== undefined && parts.runtime.now() - activity.faultAt < FAULT_SHOWN_MS;
+    return isRecent
+      ? ['A server is failing, so this page may be behind. The replica keeps trying; its log names it.']
+      : [];
   }
 
   private sighting(): Sighting {

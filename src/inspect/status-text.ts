@@ -41,7 +41,7 @@ export function statusText(status: Status): string {
     ),
     section(
       'Replays',
-      replays.map(({ id, summary }) => `  ${id}  ${oneLine(summary)}`),
+      replays.map(({ id, title, summary }) => `  ${id}  ${oneLine(title)}\n    ${summary}`),
     ),
     section(
       'Recent rejects',

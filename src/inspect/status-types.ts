@@ -37,6 +37,8 @@ export interface PartitionStatus {
 
 export interface ReplayStatus {
   readonly id: string;
+  /** What was asked for, and how far it has got. */
+  readonly title: string;
   readonly summary: string;
   readonly requestedAt: string;
   readonly offsets: number;

@@ -129,8 +129,8 @@ function describeReplays({ replays }: State, now: number): ReplayStatus[] {
       pending.length === 0
         ? 'landing rejects'
         : `${buckets - partitions.length} of ${countOf(buckets, 'partition')} done, ${countOf(offsetsLeft, 'offset')} to read`;
-    const summary = `${title}: ${progress}; asked for ${since(requestedAt, now)} ago`;
-    return { id, summary, requestedAt: new Date(requestedAt).toISOString(), offsets, offsetsLeft, partitions };
+    const summary = `${progress}; asked for ${since(requestedAt, now)} ago`;
+    return { id, title, summary, requestedAt: new Date(requestedAt).toISOString(), offsets, offsetsLeft, partitions };
   });
 }
 

@@ -32,11 +32,11 @@ export function connectorSection(view: ConnectorView): Html {
       ${unsealedTable(status, connector.sink.partitionCommit !== undefined)}
     </div>
     <div class="pair">
-      <div class="card"><h3>Replicas</h3>${replicaTable(view)}</div>
       <div class="stack">
-        <div class="card"><h3>Recent rejects</h3>${rejectTable(status)}</div>
+        <div class="card"><h3>Replicas</h3>${replicaTable(view)}</div>
         <div class="card"><h3>Replays</h3>${replayTable(status)}</div>
       </div>
+      <div class="card"><h3>Recent rejects</h3>${rejectTable(status)}</div>
     </div>
   </section>`;
 }
@@ -48,8 +48,12 @@ function tiles(status: Status, rate: Point | undefined): Html[] {
   return [
     ['Throughput', rate ? formatCount(rate.value ?? 0) : '–', 'rows a second'],
     ['Lag', lag === null ? '–' : formatCount(lag), 'offsets not committed'],
-    ['Watermark', clock ?? '–', [day, holder].filter(Boolean).join(', ')],
-    ['Last checkpoint', lastCheckpointAt ? `${since(lastCheckpointAt, at)} ago` : '–', `${unsealed.length} unsealed`],
+    [day ? `Watermark, ${day}` : 'Watermark', clock ?? '–', holder],
+    [
+      'Last checkpoint',
+      lastCheckpointAt ? `${since(lastCheckpointAt, at)} ago` : '–',
+      `${countOf(unsealed.length, 'partition')} unsealed`,
+    ],
     ['Rows landed', formatCount(totals.rows), `${formatBytes(totals.bytes)}, ${formatCount(totals.late)} late`],
     ['Rejected', formatCount(totals.rejected), 'records kept in .rejects'],
   ].map(([name, value, note]) => html`<div class="card"><h3>${name}</h3><b>${value}</b><small>${note}</small></div>`);
@@ -120,9 +124,9 @@ function rejectTable({ recentRejects, at }: Status): Html {
 }
 
 function replayTable({ replays }: Status): Html {
-  const rows = replays.map(({ summary, partitions }) => {
-    const names = partitions.slice(0, 3).map(partitionName).join(', ') + (partitions.length > 3 ? ', …' : '');
-    return html`<tr><td class="wide">${summary}<br><code>${names}</code></td></tr>`;
-  });
+  const rows = replays.map(
+    ({ id, title, summary }) => html`<tr><td><code>${id}</code></td>
+      <td class="wide">${summary}<br><small><code>${title}</code></small></td></tr>`,
+  );
   return table(html``, rows, 'None is under way.');
 }

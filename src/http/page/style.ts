@@ -11,7 +11,7 @@ export const STYLE = `
   }
 }
 * { box-sizing: border-box }
-body { margin: 0; background: var(--page); color: var(--text); font: 14px/1.45 system-ui, "Liberation Sans", sans-serif }
+body { margin: 0; background: var(--page); color: var(--text); font: 14px/1.45 -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif }
 main { max-width: 1320px; margin: auto; padding: 16px 24px 28px; font-variant-numeric: tabular-nums }
 nav { display: flex; flex-wrap: wrap; gap: 4px 16px; align-items: baseline; color: var(--soft) }
 h1 { margin: 0 auto 0 0; font-size: 14px }

@@ -19,7 +19,7 @@ export function adviceFor({ findings, partitions, blocksJob }: Verification, pro
       const some = names.slice(index * PARTITIONS_IN_A_COMMAND, (index + 1) * PARTITIONS_IN_A_COMMAND);
       return {
         text: text.replace('N', countOf(some.length, 'partition')),
-        command: command('replay', ...some.flatMap((name) => ['--partition', name])),
+        command: command('replay', ...some.flatMap((name) => ['--partition', name || '/'])),
       };
     });
   const removed = new Set(partitions.removed);

@@ -74,7 +74,10 @@ describe('the HTTP address', needs('kafka', 'hdfs', 'redis', 'chromium', 'promto
         'checkpoint_duration_seconds_sum',
         'memory_bytes',
       ])
-        assert.ok(Number(new RegExp(`^\\w+${metric}.* (\\S+)$`, 'm').exec(text)?.[1]) > 0, metric);
+        assert.ok(
+          Number(new RegExp(`^\\w+${metric}(?:{connector="${name}".*)? (\\S+)$`, 'm').exec(text)?.[1]) > 0,
+          metric,
+        );
       assert.doesNotMatch(text, /hour=/);
     });
 
@@ -122,7 +125,7 @@ describe('the HTTP address', needs('kafka', 'hdfs', 'redis', 'chromium', 'promto
       );
       assert.deepEqual(await get('/healthz'), { status: 200, text: 'ok\n' });
       assert.deepEqual(await get('/readyz'), { status: 503, text: `${failing.name}: failed\n` });
-      assert.equal((await get('/')).status, 200);
+      await replica.until('the page says so', async () => (await get('/')).text.includes('A server is failing'));
       isHdfsAway = false;
       await settled(47);
     });

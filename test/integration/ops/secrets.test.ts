@@ -65,6 +65,8 @@ async function refusedJobs(dead: string, echo: string) {
       { path: `${echo.replace('http', 'webhdfs')}/${name}`, ...sink },
       {
         source: { brokers: dead, topics: [name], format: 'json', ...source },
+        // With no column of the value listed, the registry is asked for them.
+        ...('avro' in source && { schema: { id: 'INT' } }),
         redis,
         http: '127.0.0.1:0',
       },
@@ -166,6 +168,7 @@ describe('secrets', needs('kafka', 'hdfs', 'redis-server', 'openssl'), () => {
     }
 
     assertClean(places);
+    assert.match(places[commands[0].join(' ')], /FAILED +columns/);
     // The secret did travel to each of these, and was taken out.
     for (const place of ['/', 'log', 'ledger', 'Redis', `status ${job}`])
       assert.match(places[place], /redis:\/\/:\*\*\*@/, place);

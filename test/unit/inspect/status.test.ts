@@ -74,7 +74,7 @@ describe('status', () => {
       ],
     );
     assert.equal(status.unsealed[1].reason, 'failed 1 time, next try in 1.0 s: Hive is away');
-    assert.match(statusText(status), /r1 {2}hour 3: 0 of 1 partition done, 1,200 offsets to read/);
+    assert.match(statusText(status), /r1 {2}hour 3\n {4}0 of 1 partition done, 1,200 offsets to read/);
   });
 
   it('gives lag, replicas and the newest rejects, however long a record is', async () => {

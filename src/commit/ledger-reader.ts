@@ -73,12 +73,12 @@ export class LedgerReader {
     }
   }
 
-  /** Takes what the mirror has, if its last entry is in the page with the same id. */
+  /** Takes what the mirror has, if each entry names the one before and the last is in the page with the same id. */
   async readMirror(): Promise<void> {
     const { page } = this.head.snapshot;
     const { number } = this.state;
     const { texts, finished } = await this.mirror.entriesAfter(page, number);
-    const entries = readable(() => texts.map((text) => decodeEntry(text, 'Redis'))) ?? [];
+    const entries = readable(() => decodeChain(texts)) ?? [];
     if (entries.length > 0) {
       const stored = await this.files.readEntry(page, number + entries.length);
       if (stored?.id !== entries[entries.length - 1].id) return;
@@ -106,7 +106,8 @@ export class LedgerReader {
 
   /** Folds an entry that is known to be committed under this number, and shares it. */
   async takeAndShare(page: string, number: number, entry: Entry): Promise<void> {
-    if (this.take(number, entry)) await this.mirror.putEntry(page, number, encodeEntry(entry));
+    const previous = this.head.entries.at(-1)?.id ?? '';
+    if (this.take(number, entry)) await this.mirror.putEntry(page, number, `${previous}\n${encodeEntry(entry)}`);
   }
 
   /** Reads up to `width` entries side by side. Returns how many followed without a hole. */
@@ -142,6 +143,12 @@ export class LedgerReader {
     if (!stored) throw this.files.missing(this.files.paths.snapshot(index));
     return stored;
   }
+}
+
+/** Undefined if an entry is from another history, as after the table has been restored from a backup. */
+function decodeChain(texts: readonly string[]): Entry[] | undefined {
+  const entries = texts.map((text) => decodeEntry(text.slice(text.indexOf('\n') + 1), 'Redis'));
+  return entries.every(({ id }, i) => texts[i + 1]?.startsWith(`${id}\n`) ?? true) ? entries : undefined;
 }
 
 /** What the mirror holds is only a copy, so text that does not decode counts as absent. */

@@ -99,6 +99,7 @@ export class Catalog {
   private replace({ cause, swaps, rejectsOut, rejectsIn }: Replace, at: number): void {
     for (const { bucket, out, files, rows } of swaps) {
       const history = this.bucket(bucket);
+      if (history && cause === 'drop') history.revision = 0;
       for (const { staged } of out) {
         const spans = history?.files.get(staged)?.spans;
         if (cause === 'drop') this.count(spans, 'dropped', 1);

@@ -5,8 +5,9 @@ import type { MetastoreSettings } from '../config/schema/metastore.js';
 import { Connection } from './connection.js';
 import { type Reply, type Struct, text, texts, type Value } from './thrift.js';
 
-/** Each method, with the id of the exception that is an answer and no fault: "no such object" or "already exists". */
+/** Each method, with the id of the exception that is an answer and no fault: that the thing is missing, or exists. */
 const METHODS = {
+  setMetaConf: 1,
   get_database: 1,
   get_table_req: 2,
   create_table: 1,
@@ -26,14 +27,21 @@ const PASSING =
   /JDO|Nucleus|SQL\w*Exception|transaction (was|has)|Insert of object|deadlock|Connect\w*Exception|time(d )?out|SafeMode|Standby|Retriable|EOFException|Unable to (open|create a) .*connection/i;
 const DENIED = /AccessControl|Permission denied|not allowed to|Authorization/i;
 
+/** With this on, Hive refuses any change within a nested type, even an added field. */
+export const TYPE_CHECK = 'hive.metastore.disallow.incompatible.col.type.changes';
+
+const FIXES: readonly [RegExp, string][] = [
+  [/Invalid method name/, 'Name a Hive metastore of version 2.3 or later, and not HiveServer2.'],
+  [/types incompatible/, `Set ${TYPE_CHECK} to false on the metastore, or keep the column's old type.`],
+];
+
 function refusal(method: Method, uri: string, cause: string): SinkError {
-  const message = `The metastore refused ${method}: ${cause.split('\n')[0] || 'it gave no reason'}`;
+  const withoutStack = cause.split(/\n\s+at /)[0].replace(/\s+/g, ' ');
+  const message = `The metastore refused ${method}: ${withoutStack || 'it gave no reason'}`;
   if (DENIED.test(cause)) {
     return new SinkError('AUTH_FAILED', message, { place: uri, fix: 'Let this user change the table and its folder.' });
   }
-  const fix = /Invalid method name/.test(cause)
-    ? 'Name a Hive metastore of version 2.3 or later, and not HiveServer2.'
-    : "See the metastore's log for the whole cause.";
+  const fix = FIXES.find(([pattern]) => pattern.test(cause))?.[1] ?? "See the metastore's log for the whole cause.";
   return new SinkError(PASSING.test(cause) ? 'METASTORE_UNAVAILABLE' : 'METASTORE_MISMATCH', message, {
     place: uri,
     fix,

@@ -27,6 +27,7 @@ export interface WantedTable {
 export interface TableChange extends Pick<HiveTable, 'columns' | 'parameters'> {
   /** Phrases such as `add the column coupon string`. */
   readonly steps: readonly string[];
+  readonly widensNested?: boolean;
 }
 
 export function wantedTable({ schema = {}, sink }: Connector, schemas: TableSchemas): WantedTable {
@@ -117,5 +118,6 @@ export function planChange(table: HiveTable, wanted: WantedTable, connector: Con
   const hasMore = covered.map(describe).join() !== wanted.columns.map(describe).join();
   const keeper = otherKeeper(table) ?? (hasMore && AVRO_SCHEMA in table.parameters ? 'its Avro schema' : undefined);
   if (keeper) throw mismatch(connector, `its columns are kept by ${keeper}`, `There, ${steps.join(' and ')}.`);
-  return { columns, parameters: { ...table.parameters, ...(!hasMore && wanted.parameters) }, steps };
+  const widensNested = table.columns.some((old, i) => old.type.children && describe(old) !== describe(columns[i]));
+  return { columns, parameters: { ...table.parameters, ...(!hasMore && wanted.parameters) }, steps, widensNested };
 }

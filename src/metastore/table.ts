@@ -1,10 +1,10 @@
 import { SinkError } from '../base/errors.js';
 import type { Logger } from '../base/runtime.js';
 import type { Connector } from '../config/schema/connector.js';
-import type { MetastoreClient } from './client.js';
+import { type MetastoreClient, TYPE_CHECK } from './client.js';
 import { newLocation } from './location.js';
 import { changedTable, type HiveTable, KEEP_STATISTICS, newTable, readTable, type TableName } from './objects.js';
-import { mismatch, planChange, type WantedTable } from './table-plan.js';
+import { mismatch, planChange, type TableChange, type WantedTable } from './table-plan.js';
 import { Struct, text, type Value } from './thrift.js';
 
 /** How often a change is made again after others have overwritten or overtaken it. */
@@ -40,7 +40,7 @@ export class TableKeeper {
       const table = await this.get();
       const change = table && planChange(readTable(table), wanted, connector);
       if (table && change?.steps.length === 0) return table;
-      const write = table && change ? this.alter(changedTable(table, change)) : this.create(await this.draft(wanted));
+      const write = table && change ? this.change(table, change) : this.create(await this.draft(wanted));
       // The loser of a race gets an error of the metastore's database, and finds the work done in the next round.
       failure = await write.catch((error: unknown) => error);
       if (change && !failure) log.info('Changed the Hive table', { table: this.fullName, changes: change.steps });
@@ -71,6 +71,12 @@ export class TableKeeper {
 
   private get fullName(): string {
     return `${this.table.database}.${this.table.name}`;
+  }
+
+  private async change(table: Struct, change: TableChange): Promise<void> {
+    // From Hive 3 on, a client may set this for its own connection.
+    if (change.widensNested) await this.client.call('setMetaConf', text(TYPE_CHECK), text('false'));
+    await this.alter(changedTable(table, change));
   }
 
   private async create(table: HiveTable): Promise<void> {

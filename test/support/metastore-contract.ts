@@ -12,7 +12,7 @@ const figures = (bucket: string, rows = 1) => ({ bucket, rows, bytes: 10 * rows,
 const statistics = ({ numRows, totalSize, numFiles }: Record<string, string>) => [numRows, totalSize, numFiles];
 
 /** What every version of the metastore must do for us. `settings` gives `sink.metastore`, less the table. */
-export function metastoreContract(settings: () => object): void {
+export function metastoreContract(settings: () => object, hiveVersion = 4): void {
   test('a check changes nothing, and the table is then created as an external one', async () => {
     const table = hiveTable(settings());
     const metastore = await table.open({}, { schema: { Id: { type: 'BIGINT', comment: "the order's é" } } });
@@ -115,22 +115,30 @@ export function metastoreContract(settings: () => object): void {
 
   test('columns are added and widened, an older job takes nothing away, and a lost column comes back', async () => {
     const table = hiveTable(settings());
-    const [older, newer] = [await table.open(), await table.open()];
-    const first = schemas({ id: 'INT', price: 'DECIMAL(8,2)', who: 'ROW<a INT>' });
+    const [older, newer] = [await table.open({ format: 'orc' }), await table.open({ format: 'orc' })];
+    const first = schemas({ id: 'INT', price: 'DECIMAL(8,2)' });
     await older.ensureTable(first);
     const before = await table.read();
-    await newer.ensureTable(
-      schemas({ note: 'STRING', id: 'BIGINT', price: 'DECIMAL(12,2)', who: 'ROW<a INT, b DATE>' }),
-    );
-    const all = ['id bigint', 'price decimal(12,2)', 'who struct<a:int,b:date>', 'note string'];
+    await newer.ensureTable(schemas({ note: 'STRING', id: 'BIGINT', price: 'DECIMAL(12,2)' }));
+    const all = ['id bigint', 'price decimal(12,2)', 'note string'];
     await older.ensureTable(first);
     assert.deepEqual(await table.columns(), all);
     const now = await table.read();
-    const lost = { columns: now.columns.slice(0, 3), parameters: { ...before.parameters, team: 'data' } };
+    const lost = { columns: now.columns.slice(0, 2), parameters: { ...before.parameters, team: 'data' } };
     await table.keeper.alter(changedTable((await table.keeper.get()) as never, lost));
     await newer.publishPartition(figures('dt=a'));
     assert.deepEqual(await table.columns(), all);
     assert.equal((await table.read()).parameters.team, 'data');
+  });
+
+  test('a struct gains a field, or on Hive 2 the error names the setting that forbids it', async () => {
+    const table = hiveTable(settings());
+    const metastore = await table.open({ format: 'orc' });
+    await metastore.ensureTable(schemas({ who: 'ROW<a INT>' }));
+    const widening = metastore.ensureTable(schemas({ who: 'ROW<a INT, b DATE>' }));
+    if (hiveVersion === 2) return assert.rejects(widening, { message: /who/, fix: /disallow.incompatible/ });
+    await widening;
+    assert.deepEqual(await table.columns(), ['who struct<a:int,b:date>']);
   });
 
   test('replicas that race all succeed', async () => {

@@ -33,6 +33,7 @@ export function hiveTable(settings: object, path = scratchFolder()) {
   const keeper = new TableKeeper(client, { database: 'default', name }, { connector, user: 'hdfs', log: silentLogger });
   const read = async () => readTable((await keeper.get()) as never);
   return {
+    name,
     path,
     client,
     keeper,

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import http from 'node:http';
+import https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import avsc from 'avsc';
 
@@ -33,20 +34,25 @@ export class TestRegistry {
   fault: number | 'drop' | undefined;
   readonly requests: string[] = [];
   private readonly entries: Entry[] = [];
-  private readonly server = createServer((request, response) => {
-    this.requests.push(request.url ?? '');
-    if (this.fault === 'drop') request.socket.destroy();
-    else if (this.fault) response.writeHead(this.fault).end('<html>No upstream</html>');
-    else {
-      const [status, body] = this.answer(request.url ?? '', request.headers.authorization);
-      response.writeHead(status).end(JSON.stringify(body));
-    }
-  });
+  private readonly server: http.Server;
 
-  static async start(): Promise<TestRegistry> {
-    const registry = new TestRegistry();
+  private constructor(tls: https.ServerOptions | undefined) {
+    this.server = tls ? https.createServer(tls) : http.createServer();
+    this.server.on('request', (request, response) => {
+      this.requests.push(request.url ?? '');
+      if (this.fault === 'drop') request.socket.destroy();
+      else if (this.fault) response.writeHead(this.fault).end('<html>No upstream</html>');
+      else {
+        const [status, body] = this.answer(request.url ?? '', request.headers.authorization);
+        response.writeHead(status).end(JSON.stringify(body));
+      }
+    });
+  }
+
+  static async start(tls?: https.ServerOptions): Promise<TestRegistry> {
+    const registry = new TestRegistry(tls);
     await once(registry.server.listen(0, '127.0.0.1').unref(), 'listening');
-    registry.url = `http://127.0.0.1:${(registry.server.address() as AddressInfo).port}`;
+    registry.url = `${tls ? 'https' : 'http'}://127.0.0.1:${(registry.server.address() as AddressInfo).port}`;
     return registry;
   }
 

@@ -9,7 +9,8 @@ import { AvroPayload, ConfluentPayload, type Resolution } from '../payloads/avro
 import type { PayloadReader } from '../payloads/payload.js';
 import { describeMisfit, findMisfit } from './plan.js';
 import { promote } from './promotion.js';
-import { Registry, readSettingFile } from './registry.js';
+import { Registry } from './registry.js';
+import { readSettingFile } from './registry-access.js';
 import { type AvroType, parseAvroSchema } from './schema.js';
 import { columnsOf, writerOf } from './sql-types.js';
 
@@ -59,7 +60,7 @@ export async function resolveAvroColumns(connector: Connector, known: Schema | u
   const given = await givenSchema(source, 'source');
   if (given) return [...unlisted(connector, columnsOf(given)), ...listed];
   const settings = source.avro.registry;
-  const types = settings ? await latestSchemas(connector, await Registry.open(settings, 'source.avro.registry')) : [];
+  const types = settings ? await latestSchemas(connector, new Registry(settings, 'source.avro.registry')) : [];
   if (types.length === 0 && known === undefined) {
     const cause = `the registry has no subject ${subjectsOf(connector).join(' or ')}`;
     throw invalidSetting(SUBJECT, cause, 'Name the subject, register a schema first, or list columns in `schema`.');
@@ -86,7 +87,7 @@ function following(connector: Connector, registry: Registry): Resolution {
 export async function openAvro(connector: Connector, { settings, place, targets }: Part): Promise<PayloadReader> {
   const given = await givenSchema(settings, place);
   if (settings.avro.registry) {
-    const registry = await Registry.open(settings.avro.registry, `${place}.avro.registry`);
+    const registry = new Registry(settings.avro.registry, `${place}.avro.registry`);
     const follows = place === 'source' && !given && followsAvro(connector);
     const resolution = follows ? following(connector, registry) : { reader: async () => given };
     return new ConfluentPayload(registry, targets, resolution);

@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { readFile } from 'node:fs/promises';
 import http from 'node:http';
 import https from 'node:https';
 import { z } from 'zod';
@@ -7,6 +6,7 @@ import { messageOf, SinkError } from '../../base/errors.js';
 import { MAX_NESTING, MiB } from '../../base/limits.js';
 import type { RegistrySettings } from '../../config/schema/input-format.js';
 import { invalidSetting } from '../declared.js';
+import { requestOptions } from './registry-access.js';
 import { type AvroType, parseAvroSchema } from './schema.js';
 
 const TIMEOUT_MS = 10_000;
@@ -37,49 +37,25 @@ function parseUrls(text: string, place: string): URL[] {
   });
 }
 
-export async function readSettingFile(path: string, place: string): Promise<Buffer> {
-  try {
-    return await readFile(path);
-  } catch (error) {
-    throw invalidSetting(place, `cannot read ${path}: ${messageOf(error)}`, 'Check the path and its permissions.');
-  }
-}
-
 /** A client of the Confluent Schema Registry. An outage throws REGISTRY_UNAVAILABLE, and the caller tries again. */
 export class Registry {
   private readonly versions = new Map<string, Entry>();
+  private readonly urls: URL[];
+  private options: https.RequestOptions | undefined;
 
-  private constructor(
-    private readonly urls: URL[],
-    private readonly options: https.RequestOptions,
+  /** Reads no file and makes no call, so that a job can be checked on any machine. */
+  constructor(
+    private readonly settings: RegistrySettings,
     private readonly place: string,
-  ) {}
-
-  /** Reads the TLS files, and makes no call. */
-  static async open({ url, username, password, token, tls }: RegistrySettings, place: string): Promise<Registry> {
-    const file = async (key: 'caFile' | 'certFile' | 'keyFile' | 'pfxFile'): Promise<Buffer | undefined> =>
-      tls?.[key] === undefined ? undefined : readSettingFile(tls[key], `${place}.tls.${key}`);
-    if (token !== undefined && username !== undefined) {
+  ) {
+    if (settings.token !== undefined && settings.username !== undefined) {
       throw invalidSetting(
         `${place}.token`,
         'only one kind of authentication can be used',
         'Remove token or username.',
       );
     }
-    const options: https.RequestOptions = {
-      headers: {
-        accept: 'application/vnd.schemaregistry.v1+json, application/json',
-        ...(token !== undefined && { authorization: `Bearer ${token.trim()}` }),
-      },
-      ...(username !== undefined && { auth: `${username}:${password ?? ''}` }),
-      ca: await file('caFile'),
-      cert: await file('certFile'),
-      key: await file('keyFile'),
-      pfx: await file('pfxFile'),
-      passphrase: tls?.passphrase,
-      agent: false,
-    };
-    return new Registry(parseUrls(url, place), options, place);
+    this.urls = parseUrls(settings.url, place);
   }
 
   byId(id: number): Promise<Lookup> {
@@ -135,6 +111,7 @@ export class Registry {
 
   private async request(base: URL, path: string): Promise<Entry | undefined> {
     const url = new URL(`${base.pathname.replace(/\/*$/, '/')}${path}`, base);
+    this.options ??= await requestOptions(this.settings, this.place);
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const request = (url.protocol === 'https:' ? https : http).get(url, { ...this.options, signal });
     // An error after the answer has begun also ends the loop below.

@@ -141,6 +141,12 @@ test("older records are read into the latest version's columns, by Avro's promot
   assert.deepEqual({ lines, widened }, { lines: ['5|"YQ=="|[{"n":2}]|9|null|"EUR"'], widened: false });
 });
 
+test('certificates are read only when the registry is asked', async (t) => {
+  const { settings } = await startRegistry(t);
+  const decoder = await decoderOf({ id: 'INT' }, settings({ tls: { caFile: 'no-such-file.pem' } }));
+  await assert.rejects(prepared(decoder, [framed(1, Buffer.of(0))]), { place: 'source.avro.registry.tls.caFile' });
+});
+
 test('a missing subject is named', async (t) => {
   const { settings } = await startRegistry(t);
   await assert.rejects(decoderOf(undefined, settings()), {

@@ -38,6 +38,8 @@ interface Reading {
   outage?: Outage;
 }
 
+const isSame = (a: FetchRequest, b: FetchRequest): boolean =>
+  a.offset === b.offset && a.partition === b.partition && a.topic === b.topic && a.stopAt === b.stopAt;
 const isAtEnd = (fetched: Fetched): boolean => fetched.kind === 'data' && fetched.next >= fetched.end;
 const isEmpty = (fetched: Fetched): boolean => fetched.kind === 'data' && fetched.size === 0;
 
@@ -47,6 +49,10 @@ export class Fetcher {
   private readonly readings = new Map<string, Reading>();
   private calls = 0;
   private needsLeaders = false;
+  /** What the last call asked for, in its order. */
+  private asked: FetchRequest[] = [];
+  /** Whether there is nothing to launch until a flight lands. An idle task's calls then cost next to nothing. */
+  private isAllInFlight = false;
 
   constructor(
     private readonly cluster: Cluster,
@@ -62,15 +68,13 @@ export class Fetcher {
     const deadline = this.runtime.now() + maxWaitMs;
     do {
       const waitMs = Math.max(0, deadline - this.runtime.now());
-      await this.launch(Math.min(Math.ceil(waitMs), MAX_POLL_MS));
+      if (!this.isAllInFlight) await this.launch(Math.min(Math.ceil(waitMs), MAX_POLL_MS));
       if (this.flights.count > 0) await this.flights.landing(waitMs, signal);
       else await this.runtime.sleep(Math.min(waitMs, REST_MS), signal);
       if (signal?.aborted) break;
       const fetched = await this.collect();
       if (fetched.length > 0) return fetched;
-      // While any partition can be read, the others' faults are only logged.
-      const faults = [...this.readings.values()].map(({ fault }) => fault);
-      if (faults.length > 0 && !faults.includes(undefined)) throw faults[0];
+      this.throwIfAllFail();
     } while (this.runtime.now() < deadline);
     return [];
   }
@@ -79,11 +83,20 @@ export class Fetcher {
     this.flights.close();
   }
 
+  /** While any partition can be read, the others' faults are only logged. */
+  private throwIfAllFail(): void {
+    for (const { fault } of this.readings.values()) if (fault === undefined) return;
+    for (const { fault } of this.readings.values()) throw fault;
+  }
+
   private track(requests: readonly FetchRequest[]): void {
     const askedIn = ++this.calls;
-    for (const { topic, partition, offset, stopAt } of requests) {
-      if (stopAt !== undefined && offset >= stopAt) continue;
-      const request = { topic, partition, offset, stopAt };
+    if (requests.length === this.asked.length && requests.every((each, i) => isSame(each, this.asked[i]))) return;
+    this.isAllInFlight = false;
+    // Copies, as the caller may move its own.
+    this.asked = requests.map(({ topic, partition, offset, stopAt }) => ({ topic, partition, offset, stopAt }));
+    for (const request of this.asked) {
+      if (request.stopAt !== undefined && request.offset >= request.stopAt) continue;
       const key = partitionKey(request);
       const reading = this.readings.get(key);
       if (reading === undefined) this.readings.set(key, { request, askedIn, servedIn: 0, restsUntil: 0 });
@@ -101,6 +114,7 @@ export class Fetcher {
       await this.refreshLeaders();
     }
     const byLeader = groupBy(awake, ({ request }) => this.cluster.leaderOf(request));
+    this.isAllInFlight = awake.length === this.readings.size && !byLeader.has(undefined);
     const { fetchSize, partitionFetchSize, readCommitted } = this.options;
     const partitionMaxBytes = Math.min(fetchSize, partitionFetchSize);
     const maxBytes = Math.max(Math.floor(fetchSize / byLeader.size), partitionMaxBytes);
@@ -121,6 +135,7 @@ export class Fetcher {
 
   private async collect(): Promise<Fetched[]> {
     const fetched: Fetched[] = [];
+    if (this.flights.hasLanded) this.isAllInFlight = false;
     for (const [flight, outcome] of this.flights.landed()) {
       const readings = (): Reading[] => [...flight.offsets.keys()];
       if ('fault' in outcome) {

@@ -56,6 +56,10 @@ export class Flights<Reading extends { readonly request: Position; readonly serv
     return this.byBroker.size;
   }
 
+  get hasLanded(): boolean {
+    return [...this.byBroker.values()].some(({ outcome }) => outcome !== undefined);
+  }
+
   /** Does nothing while the broker has a flight, unless that is a long one and misses one of these readings. */
   launch(leader: Address, readings: Reading[], options: FetchOptions): void {
     const broker = addressText(leader);
@@ -100,9 +104,8 @@ export class Flights<Reading extends { readonly request: Position; readonly serv
     const isAnyDue = [...this.byBroker.values()].some(({ isLong }) => !isLong);
     const deadline = this.runtime.now() + waitMs + (isAnyDue ? TRAVEL_MS : 0);
     const wake = (): void => this.alarm.ring();
-    const hasLanded = (): boolean => [...this.byBroker.values()].some(({ outcome }) => outcome !== undefined);
     signal?.addEventListener('abort', wake);
-    while (!signal?.aborted && !hasLanded() && this.runtime.now() < deadline) {
+    while (!signal?.aborted && !this.hasLanded && this.runtime.now() < deadline) {
       await this.alarm.sleep(deadline - this.runtime.now());
     }
     signal?.removeEventListener('abort', wake);

@@ -1,4 +1,4 @@
-import type { Schema } from '../../base/sql-type.js';
+import { formatType, type Schema } from '../../base/sql-type.js';
 import type { Expression } from '../../sql/ast.js';
 import { SqlError } from '../../sql/error.js';
 import { readHdfsTable } from '../chunjun/hdfs-writer.js';
@@ -8,7 +8,15 @@ import type { Context } from './context.js';
 import { readFilesystemOptions } from './filesystem-table.js';
 import { readColumns, readKafkaOptions } from './kafka-table.js';
 import { readOverwrite } from './overwrite.js';
-import { type Assignment, assign, castStatics, notNullConditions, project, setFilter } from './projection.js';
+import {
+  type Assignment,
+  assign,
+  castStatics,
+  notNullConditions,
+  physicalColumns,
+  project,
+  setFilter,
+} from './projection.js';
 import { dropsNullRows, readSession } from './session.js';
 import type { Insert, Table } from './statements.js';
 
@@ -31,6 +39,15 @@ function readSinkOptions(sink: Table, context: Context): void {
   else throw new SqlError('hdfs-x has no partitions', partition.span, "Use 'connector' = 'filesystem'.");
 }
 
+/** A table that is taken over in place would hold both encodings, so its owner must hear of it. */
+function warnOfInstants(sink: Table, context: Context): void {
+  if (!context.draft.get('sink.parquet.shiftTimestamps')) return;
+  const column = physicalColumns(sink).find(({ type }) => formatType(type).includes('TIMESTAMP_LTZ'));
+  if (!column) return;
+  const text = `the true instant is stored, where Flink shifts it by ${context.processZone}. Do not mix the two in one table.`;
+  context.notices.add(text, context.origin(column.name.span, column.name.text));
+}
+
 interface Rows {
   readonly schema: Schema;
   readonly values: Assignment;
@@ -41,6 +58,7 @@ function land({ schema, values, filters }: Rows, sink: Table, settings: Options,
   readSession(settings, context);
   readSinkOptions(sink, context);
   project(values, sink, schema, context);
+  warnOfInstants(sink, context);
   const notNull = notNullConditions(values, sink);
   const drops = dropsNullRows(settings);
   setFilter(drops ? [...filters, ...notNull] : filters, schema, context);

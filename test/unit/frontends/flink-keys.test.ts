@@ -415,6 +415,12 @@ describe("the process's zone, which stands for the JVM's", () => {
     });
   });
 
+  it('does not shift an instant as Flink does, and says so', async () => {
+    const job = sqlJob({ sinkColumns: '(t TIMESTAMP_LTZ(3))', insert: 'INSERT INTO landed SELECT ts FROM events' });
+    const { notices } = await loadText('job.sql', job, { env: { TZ: 'Asia/Shanghai' } });
+    assert.match(notices.join('\n'), /t: the true instant is stored, where Flink shifts it by Asia\/Shanghai/);
+  });
+
   it("shifts them whatever the session's zone is", async () => {
     const connector = await load({ set: { 'table.local-time-zone': 'UTC' } });
     assertSettings(connector, { timeZone: 'UTC', 'sink.parquet.shiftTimestamps': 'Asia/Shanghai' });

@@ -7,7 +7,7 @@ const DEFAULT_MAX_AGE_MS = 2 * 3_600_000;
 /** This many small pieces are merged into a larger piece, which keeps the state small and the last merge quick. */
 const FAN_IN = 32;
 /** With the merge that publishes it, a byte is rewritten three times at most. */
-export const MAX_HELD_REWRITES = 2;
+const MAX_HELD_REWRITES = 2;
 const MAX_INPUTS = 1024;
 
 export interface HoldPolicy {
@@ -60,6 +60,12 @@ export function planMerges(pieces: readonly Piece[], policy: HoldPolicy, now: nu
       .filter(([rewrites, tier]) => rewrites < MAX_HELD_REWRITES && tier.length >= FAN_IN)
       .map(([, tier]) => ({ pieces: tier, publish: 'never' }));
   });
+}
+
+/** Whether the plan's result, which came to `length` bytes, is a piece again. */
+export function staysHeld({ pieces, publish }: MergePlan, length: number, fileBytes: number): boolean {
+  const mayGrow = length < fileBytes / 2 && pieces.every((piece) => piece.rewrites < MAX_HELD_REWRITES);
+  return publish === 'never' || (publish === 'if-full' && mayGrow);
 }
 
 /** Only files with the same columns and options can be merged. */

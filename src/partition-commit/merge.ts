@@ -7,7 +7,7 @@ import { type Staging, StagingFile } from '../commit/staging.js';
 import { storedFile } from '../commit/stored-file.js';
 import type { FileFormat } from '../formats/format.js';
 import type { Storage } from '../storage/storage.js';
-import { MAX_HELD_REWRITES, type MergePlan } from './merge-plan.js';
+import { type MergePlan, staysHeld } from './merge-plan.js';
 
 export interface MergeContext {
   readonly storage: Storage;
@@ -21,7 +21,8 @@ export interface MergeContext {
 }
 
 /** Stages the plan's result. A lone piece, or pieces of a format that cannot merge, are published as they are. */
-export async function runMerge({ pieces, publish }: MergePlan, context: MergeContext): Promise<Merged[]> {
+export async function runMerge(plan: MergePlan, context: MergeContext): Promise<Merged[]> {
+  const { pieces } = plan;
   const { storage, staging, format, retry } = context;
   if (pieces.length === 1 || !format.merge) {
     for (const piece of pieces) {
@@ -47,14 +48,7 @@ export async function runMerge({ pieces, publish }: MergePlan, context: MergeCon
     rows: sumOf(pieces, (piece) => piece.rows),
     spans: joinSpans(pieces.flatMap((piece) => piece.spans)),
   };
-  const mayGrow = file.length < context.fileBytes / 2 && pieces.every((piece) => piece.rewrites < MAX_HELD_REWRITES);
-  return [
-    {
-      pieces: pieces.map((piece) => piece.staged),
-      file,
-      held: publish === 'never' || (publish === 'if-full' && mayGrow),
-    },
-  ];
+  return [{ pieces: pieces.map((piece) => piece.staged), file, held: staysHeld(plan, file.length, context.fileBytes) }];
 }
 
 function pieceLost(storage: Storage, { staged }: DataFile): SinkError {

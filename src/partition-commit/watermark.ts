@@ -43,11 +43,12 @@ export function watermarkOf(state: State, view: KafkaView, settings: Connector['
   return slowest ?? { value: view.size > 0 ? now - (settings?.delay ?? 0) : Number.NEGATIVE_INFINITY };
 }
 
-/** What the watermark would be if Kafka listed only the stream that is furthest ahead, and that at its end. */
+/** What the watermark would be if Kafka listed only the stream that is furthest ahead, whether at its end or not. */
 export function highestPossibleWatermark(state: State, settings: Connector['watermark'], now: number): number {
   let highest = Number.NEGATIVE_INFINITY;
-  for (const [stream, { offset }] of state.streams) {
-    highest = Math.max(highest, watermarkOf(state, new Map([[stream, { end: offset }]]), settings, now).value);
+  for (const [stream, { offset, watermark = highest }] of state.streams) {
+    const atEnd = watermarkOf(state, new Map([[stream, { end: offset }]]), settings, now);
+    highest = Math.max(highest, watermark, atEnd.value);
   }
   return highest;
 }

@@ -1,0 +1,12 @@
+export { describeError, type ErrorCode, SinkError } from './base/errors.js';
+export type { LogFields, Logger } from './base/runtime.js';
+export type { Field, Schema, SqlType } from './base/sql-type.js';
+export type { TimeValue, Value } from './base/value.js';
+export type { Connector, ConnectorInput } from './config/schema/connector.js';
+export type { CustomContext, CustomOutput, CustomRow, CustomWriter, WriterModule } from './formats/custom/module.js';
+export type { InputFile } from './formats/format.js';
+export { type LoadOptions, loadConnector, loadConnectors } from './library/load.js';
+export { type RunningConnector, type StartOptions, startConnector, type Totals } from './library/start.js';
+export type { Manifest } from './partition-commit/manifest.js';
+export type { CommittedPartition, PolicyPlugin } from './partition-commit/policy.js';
+export type { BucketContext, BucketerFunction, PartitionFolders, TimeExtractorFunction } from './route/plugins.js';

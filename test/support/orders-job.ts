@@ -5,7 +5,7 @@ import type { Status } from '../../src/inspect/status-types.js';
 import type { VerifyReport } from '../../src/inspect/verify/verify-text.js';
 import { LOOPBACK } from '../../tools/cluster/host.js';
 import { type CliProcess, runCli, runOk } from './cli.js';
-import { KAFKA_BROKERS, REDIS_URL, uniqueHdfsPath } from './cluster.js';
+import { KAFKA_BROKERS, REDIS_URL, uniqueName, WEBHDFS_URL } from './cluster.js';
 
 export const hourFolder = (hour: number) => `dt=2024-05-20/hour=${String(hour).padStart(2, '0')}`;
 
@@ -23,7 +23,7 @@ export function ordersJob(name: string, sink: object = {}, top: object = {}) {
     schema: { id: 'INT', shop: 'STRING', at: 'TIMESTAMP(3)' },
     watermark: { column: 'at', delay: '0s' },
     sink: {
-      path: uniqueHdfsPath(),
+      path: `${WEBHDFS_URL}/${uniqueName()}`,
       format: 'parquet',
       partitionBy: { dt: "DATE_FORMAT(`at`, 'yyyy-MM-dd')", hour: "DATE_FORMAT(`at`, 'HH')" },
       partitionCommit: { trigger: 'partition-time', timestampPattern: '$dt $hour:00:00', delay: '1h' },

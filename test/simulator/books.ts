@@ -82,6 +82,12 @@ export class Books {
         }
         break;
       case 'replace':
+        for (const attempt of entry.rejectsOut.length > 0 ? [entry.attempt, entry.rejectsOwner] : [entry.attempt])
+          check(
+            attempt === undefined || this.attempts.has(attempt),
+            5,
+            () => `${attempt} took files out after its end`,
+          );
         for (const { out, files } of entry.swaps) {
           for (const { staged } of out) this.takeOut(staged, entry.cause === 'drop');
           for (const file of files) this.addData(file, false);

@@ -3,12 +3,19 @@ import type { Mutation } from './bundle.js';
 export interface Mutant {
   readonly rule: string;
   readonly mutations: readonly Mutation[];
+  /** The incidents that the rule guards against, if they are too rare to wait for. */
+  readonly focus?: readonly string[];
+  /** Where the search starts, if a failure takes long to find. */
+  readonly firstSeed?: number;
 }
 
 const without = (rule: string, file: string, from: string, to = ''): Mutant => ({
   rule,
   mutations: [{ file, from, to }],
 });
+
+const amid = (focus: readonly string[], mutant: Mutant): Mutant => ({ ...mutant, focus });
+const rarely = (firstSeed: number, mutant: Mutant): Mutant => ({ ...mutant, firstSeed });
 
 const RULES = 'commit/core/rules.ts';
 
@@ -21,11 +28,28 @@ export const MUTANTS: readonly Mutant[] = [
     'checkOwner(state, entry.attempt, []) ?? checkRanges',
     'checkRanges',
   ),
-  without('a checkpoint is of the recorded topic id', RULES, 'if (state.topics.get(topic) !== topicId)', 'if (false)'),
+  amid(
+    ['make the topic again', 'freeze'],
+    without(
+      'a checkpoint is of the recorded topic id',
+      RULES,
+      'if (state.topics.get(topic) !== topicId)',
+      'if (false)',
+    ),
+  ),
   without('a bucket has one owner', RULES, 'if (taken !== undefined)', 'if (false)'),
-  without('a seal needs a live attempt', RULES, 'return checkOwner(state, attempt, buckets);', 'return undefined;'),
-  without('a replace needs a live attempt', RULES, 'return checkReplace(state, entry);', 'return undefined;'),
-  without('only their owner rewrites reject files', RULES, 'rejectsOut.length > 0 ?', 'false ?'),
+  amid(
+    ['end an attempt'],
+    without('a seal needs a live attempt', RULES, 'return checkOwner(state, attempt, buckets);', 'return undefined;'),
+  ),
+  amid(
+    ['end an attempt', 'replay'],
+    without('a replace needs a live attempt', RULES, 'return checkReplace(state, entry);', 'return undefined;'),
+  ),
+  amid(
+    ['end an attempt', 'replay'],
+    without('only their owner rewrites reject files', RULES, 'rejectsOut.length > 0 ?', 'false ?'),
+  ),
   without('a begin is of the current job', RULES, 'checkJob(state, entry.job) ?? checkBegin', 'checkBegin'),
   without('a job overwrites once', RULES, 'entry.job > state.job ?', 'true ?'),
   without('a job clears once', RULES, 'entry.part === state.clearing ?', 'true ?'),
@@ -87,13 +111,29 @@ export const MUTANTS: readonly Mutant[] = [
   without('a sweep keeps live attempts', 'commit/sweep.ts', '...state.attempts.keys(), '),
   without('a sweep keeps pieces', 'commit/sweep.ts', 'allPieces(state).map', '[].map'),
   without('a sweep reads the ledger after its listing', 'commit/sweep.ts', 'await ledger.settle()', 'ledger.state'),
-  without('a sweep keeps pages above the current one', 'commit/sweep.ts', ' || indexOfPage(page.name) > current.index'),
-  without(
-    'the topic id is checked before a commit',
-    'task/attempt.ts',
-    'await this.checkTopicIds(draft.ranges.map(({ stream }) => stream));',
+  amid(
+    ['sweep'],
+    without(
+      'a sweep keeps pages above the current one',
+      'commit/sweep.ts',
+      ' || indexOfPage(page.name) > current.index',
+    ),
   ),
-  without('a seal merges the pieces first', 'partition-commit/due.ts', 'seal || moment.flush', 'moment.flush'),
+  amid(
+    ['make the topic again'],
+    without(
+      'the topic id is checked before a commit',
+      'task/attempt.ts',
+      'await this.checkTopicIds(draft.ranges.map(({ stream }) => stream));',
+    ),
+  ),
+  {
+    rule: 'a seal publishes the pieces first',
+    mutations: [
+      { file: 'partition-commit/due.ts', from: 'seal || moment.flush', to: 'moment.flush' },
+      { file: RULES, from: 'if (holding !== undefined)', to: 'if (false)' },
+    ],
+  },
   without(
     'a bucket touched during its seal stays open',
     'commit/core/fold-buckets.ts',
@@ -106,9 +146,29 @@ export const MUTANTS: readonly Mutant[] = [
     'value < slowest.value',
     'value > slowest.value',
   ),
-  without('a replay leaves stored rejects to their files', 'replay/rebuild.ts', 'mayBeKnown && ', 'false && '),
-  without("a replay's reject stands for its own buckets alone", 'replay/reject-landing.ts', '=== false)', '=== 0)'),
-  without('a replay keeps what it rejects', 'replay/replace-part.ts', 'hasChanged ? rebuilt.rejects : []', '[]'),
-  without('a replace drops the pieces that it stands for', 'commit/core/fold-replays.ts', '!gone.has(staged)', 'true'),
-  without('a replaced bucket is counted again', 'commit/core/fold-replays.ts', 'recount: state.number,'),
+  amid(
+    ['replay'],
+    without('a replay leaves stored rejects to their files', 'replay/rebuild.ts', 'mayBeKnown && ', 'false && '),
+  ),
+  rarely(
+    1187,
+    without("a replay's reject stands for its own buckets alone", 'replay/reject-landing.ts', '=== false)', '=== 0)'),
+  ),
+  amid(
+    ['replay'],
+    without('a replay keeps what it rejects', 'replay/replace-part.ts', 'hasChanged ? rebuilt.rejects : []', '[]'),
+  ),
+  amid(
+    ['replay'],
+    without(
+      'a replace drops the pieces that it stands for',
+      'commit/core/fold-replays.ts',
+      '!gone.has(staged)',
+      'true',
+    ),
+  ),
+  amid(
+    ['replay'],
+    without('a replaced bucket is counted again', 'commit/core/fold-replays.ts', 'recount: state.number,'),
+  ),
 ];

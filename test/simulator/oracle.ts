@@ -24,6 +24,9 @@ export class Oracle implements FileWatcher {
   private readonly movedOut = new Set<string>();
   private readonly revisions = new Map<string, number>();
   private readonly markerStandings = new Map<string, Standing>();
+  /** For each bucket with rows that no marker vouches for, the last entry that gave it any. */
+  private readonly unsealed = new Map<string, number>();
+  private readonly beginnings = new Map<string, number>();
   private markersGoing = new Set<string>();
 
   constructor(
@@ -82,6 +85,8 @@ export class Oracle implements FileWatcher {
       check(books.offsets.get(stream) === offset, 1, () => `the state has ${stream} at ${offset}`);
     for (const [name, bucket] of buckets)
       check(bucket.awaitsSeal || bucket.pieces.length > 0, 8, () => `${name} is closed and in the state`);
+    for (const name of this.unsealed.keys())
+      check(buckets.get(name)?.awaitsSeal, 9, () => `${name} has new rows and awaits no seal`);
   }
 
   manifestOf(bucket: string): Manifest | undefined {
@@ -122,9 +127,27 @@ export class Oracle implements FileWatcher {
     if (entry.kind === 'overwrite') this.revisions.clear();
     if (entry.kind === 'replace' && entry.cause === 'drop')
       for (const { bucket } of entry.swaps) this.revisions.delete(bucket);
+    this.followSeals(entry, number);
     books.add(entry);
     if (entry.kind === 'checkpoint' || entry.kind === 'replace')
       for (const bucket of this.revisions.keys()) this.checkMarker(bucket);
+  }
+
+  private followSeals(entry: Entry, number: number): void {
+    const { unsealed } = this;
+    const close = (attempt: string, buckets: readonly { bucket: string }[]) => {
+      for (const { bucket } of buckets)
+        if ((unsealed.get(bucket) ?? 0) < (this.beginnings.get(attempt) ?? 0)) unsealed.delete(bucket);
+    };
+    const open = (buckets: readonly { bucket: string }[]) => {
+      for (const { bucket } of buckets) unsealed.set(bucket, number);
+    };
+    if (entry.kind === 'begin') this.beginnings.set(entry.attempt, number);
+    else if (entry.kind === 'overwrite') unsealed.clear();
+    else if (entry.kind === 'seal') close(entry.attempt, entry.sealed);
+    else if (entry.kind === 'checkpoint' && entry.opens) open([...entry.files, ...entry.pieces]);
+    else if (entry.kind === 'replace' && entry.cause === 'drop') close(entry.attempt, entry.swaps);
+    else if (entry.kind === 'replace' && entry.marker !== undefined) open(entry.swaps);
   }
 
   private checkSnapshot(path: string): void {

@@ -14,16 +14,17 @@ export interface SeedRange {
   readonly count: number;
   /** It ends early after this many failures. */
   readonly maxFailures?: number;
+  readonly focus?: readonly string[];
 }
 
 // Stack traces of the injected errors would take a third of the time.
 const THREAD = `
-  const { parentPort, workerData: { url, first, count, maxFailures } } = require('node:worker_threads');
+  const { parentPort, workerData: { url, first, count, maxFailures, focus } } = require('node:worker_threads');
   Error.stackTraceLimit = 0;
   import(url).then(async ({ runSchedule }) => {
     const tally = { schedules: 0, steps: 0, counts: new Map(), failures: [] };
     for (let seed = first; seed < first + count && tally.failures.length < maxFailures; seed++) {
-      const { steps, counts, failure } = await runSchedule(seed);
+      const { steps, counts, failure } = await runSchedule(seed, { focus });
       tally.schedules++;
       tally.steps += steps;
       for (const [name, times] of counts) tally.counts.set(name, (tally.counts.get(name) ?? 0) + times);
@@ -33,8 +34,8 @@ const THREAD = `
   });`;
 
 /** Runs schedules of a bundle on a thread. */
-export function runSeeds(bundle: string, { first, count, maxFailures = 10 }: SeedRange): Promise<Tally> {
-  const workerData = { url: pathToFileURL(bundle).href, first, count, maxFailures };
+export function runSeeds(bundle: string, { first, count, maxFailures = 10, focus }: SeedRange): Promise<Tally> {
+  const workerData = { url: pathToFileURL(bundle).href, first, count, maxFailures, focus };
   const resourceLimits = { maxYoungGenerationSizeMb: 96 };
   const worker = new Worker(THREAD, { eval: true, execArgv: [], workerData, resourceLimits });
   return new Promise<Tally>((resolve, reject) => worker.once('message', resolve).once('error', reject)).finally(() =>

@@ -17,7 +17,10 @@ class Schedule {
   private readonly operator: Operator;
   private readonly incidents: Incidents;
 
-  constructor(private readonly world: World) {
+  constructor(
+    private readonly world: World,
+    private readonly focus: readonly string[],
+  ) {
     this.operator = new Operator(world);
     this.incidents = new Incidents(world, this.operator);
     world.onExcused = (code) => {
@@ -46,7 +49,12 @@ class Schedule {
       clock.after(Math.floor(share * setting.stormMs), () => world.produce(Math.floor(share * (LAST_HOUR + 1))));
     }
     for (const [name, [share, happen]] of Object.entries(this.incidents.all)) {
-      for (let times = random.chance(share * setting.incidentShare) ? random.between(1, 3) : 0; times > 0; times--) {
+      for (
+        let times =
+          this.focus.includes(name) || random.chance(share * setting.incidentShare) ? random.between(1, 3) : 0;
+        times > 0;
+        times--
+      ) {
         clock.after(random.between(START_MS, Math.floor(setting.stormMs)), () => {
           around.note(`incident: ${name}`);
           happen();
@@ -158,8 +166,14 @@ export interface Result {
   readonly failure?: Error;
 }
 
+export interface ScheduleOptions {
+  readonly trace?: (line: string) => void;
+  /** Incidents that happen in every schedule. */
+  readonly focus?: readonly string[];
+}
+
 /** The same seed always runs the same steps. */
-export async function runSchedule(seed: number, trace?: (line: string) => void): Promise<Result> {
+export async function runSchedule(seed: number, { trace, focus = [] }: ScheduleOptions = {}): Promise<Result> {
   const around = new SeededSurroundings(seed, trace);
   const world = new World(around, pickSetting(around.random));
   trace?.(JSON.stringify({ ...world.setting, job: { ...world.job, source: undefined } }));
@@ -168,7 +182,7 @@ export async function runSchedule(seed: number, trace?: (line: string) => void):
     failure ??= error as Error;
   };
   process.on('unhandledRejection', fail);
-  await around.clock.drive(new Schedule(world).run(), () => world.checkBeliefs()).catch(fail);
+  await around.clock.drive(new Schedule(world, focus).run(), () => world.checkBeliefs()).catch(fail);
   // Node reports a rejection that nobody handles only once the ticks have run out.
   await new Promise(setImmediate);
   process.off('unhandledRejection', fail);

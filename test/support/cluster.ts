@@ -54,5 +54,5 @@ export function uniqueName(prefix = 'test'): string {
 
 /** The URL of a new folder on the standard cluster's HDFS. */
 export function uniqueHdfsPath(prefix = 'test'): string {
-  return `${WEBHDFS_URL}/tests/${uniqueName(prefix)}`;
+  return `${WEBHDFS_URL}/${uniqueName('tests')}/${uniqueName(prefix)}`;
 }

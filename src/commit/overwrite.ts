@@ -21,6 +21,24 @@ export function superseded(tableJob: number, job: number, place: string): SinkEr
   );
 }
 
+/** For a job whose author may expect only some partitions to be replaced. */
+export async function refuseFullTable({ files: { storage }, reader }: Ledger): Promise<void> {
+  if (reader.state.job > 0) return;
+  for await (const { name, path } of walkFiles(storage, reader.retry)) {
+    if (isHidden(name)) continue;
+    // It may be the file of a replica that has just started the job.
+    if ((await reader.refresh()).job > 0) return;
+    throw new SinkError(
+      'REFUSED',
+      `overwrite would clear every partition, also those that get no new rows, and the table has files such as ${path}`,
+      {
+        place: storage.uri,
+        fix: 'To clear it all, add --job-number 2. To replace one partition, name it: INSERT OVERWRITE t PARTITION (dt = …).',
+      },
+    );
+  }
+}
+
 /** Starts job `job` by emptying the ledger's state, unless some replica already has. */
 export async function overwriteOnce(ledger: Ledger, job: number, log: Logger): Promise<void> {
   if (ledger.state.job < job) {

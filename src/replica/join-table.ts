@@ -6,7 +6,7 @@ import { LedgerFiles } from '../commit/ledger-files.js';
 import type { Mirror } from '../commit/mirror.js';
 import { otherStates, refuseOrphans, refuseOverlap } from '../commit/neighbours.js';
 import { openOrCreateLedger } from '../commit/open-ledger.js';
-import { finishClearing, overwriteOnce, refuseUnsafeOverwrite } from '../commit/overwrite.js';
+import { finishClearing, overwriteOnce, refuseFullTable, refuseUnsafeOverwrite } from '../commit/overwrite.js';
 import type { Connector } from '../config/schema/connector.js';
 import { markerName } from '../partition-commit/manifest.js';
 import type { Policy } from '../partition-commit/policy.js';
@@ -40,6 +40,8 @@ export async function joinTable(access: TableAccess, topics: readonly TopicInfo[
     return refuseOrphans(files, retry);
   };
   const ledger = await openOrCreateLedger(files, { ...access, retry, beforeCreate });
+  if (overwrites && connector.sink.firstOverwriteNeedsEmpty && connector.sink.jobNumber === 1)
+    await refuseFullTable(ledger);
   if (overwrites) await overwriteOnce(ledger, connector.sink.jobNumber, runtime.log);
   await finishClearing(ledger, () => withdrawPartitions(ledger, access.policies));
   await ledger.settle();

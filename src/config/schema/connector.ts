@@ -18,6 +18,12 @@ const sink = z.strictObject({
     .default('append')
     .describe('`overwrite` clears the table once for each job number.'),
   jobNumber: z.int().min(1).default(1).describe('With `overwrite`, raise it to clear the table again.'),
+  firstOverwriteNeedsEmpty: z
+    .boolean()
+    .default(false)
+    .describe(
+      'With `overwrite`, job number 1 refuses a table that has files, so that clearing one takes a higher number.',
+    ),
   filePrefix: z.string().default('part').describe("The start of each data file's name."),
   fileSuffix: z.string().optional().describe("The end of each data file's name. The default is the format's."),
   rolling: z

@@ -36,6 +36,7 @@ export function readOverwrite(insert: Insert, sink: Table, context: Context): vo
   if (insert.partition.length === sink.partitionedBy.length) draft.set('sink.partitionBy', undefined);
   else {
     const folder = draft.get('sink.path');
+    draft.set('sink.firstOverwriteNeedsEmpty', true, origin);
     notices.add(`clears all of ${folder} once. Flink would keep the partitions that get no rows.`, origin);
   }
 }

@@ -1,6 +1,5 @@
-// `npm test [-- part-of-a-path ...]`: unit tests, then integration tests on one cluster, then isolated tests.
+// `npm test [-- part-of-a-path ...]`: isolated tests with the unit tests beside them, then integration tests on one cluster.
 import { readdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join, relative } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { run } from 'node:test';
@@ -10,7 +9,8 @@ import { knownAddresses } from '../tools/cluster/addresses.js';
 import { runnableServices, startCluster } from '../tools/cluster/cluster.js';
 
 const FILE_TIMEOUT_MS = 10 * 60_000;
-const SIDE_BY_SIDE = Math.min(4, availableParallelism());
+/** Integration tests wait for servers much of the time. */
+const INTEGRATION_AT_ONCE = 3;
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const filters = process.argv.slice(2).map((filter) => filter.replace(/^\.\//, ''));
@@ -36,12 +36,17 @@ async function* counted(events: AsyncIterable<TestEvent>): AsyncIterable<TestEve
   }
 }
 
-async function runFiles(title: string, files: string[], concurrency: number): Promise<void> {
+/** The report is shown once `turn` has resolved, so that two groups can run side by side. */
+async function runFiles(title: string, files: string[], concurrency: number, turn?: Promise<void>): Promise<void> {
   if (files.length === 0) return;
-  console.log(`\n== ${title}: ${files.length} files`);
+  const held: string[] = [];
+  const show = (text: string) => (turn ? held.push(text) : process.stdout.write(text));
+  show(`\n== ${title}: ${files.length} files\n`);
   await pipeline(run({ files, concurrency, timeout: FILE_TIMEOUT_MS }), counted, new spec(), async (report) => {
-    for await (const text of report) process.stdout.write(text);
+    for await (const text of report) show(text);
   });
+  await turn;
+  process.stdout.write(held.join(''));
 }
 
 /** Runs `work` with the servers' addresses in the environment. Servers that are already given are used as they are. */
@@ -65,9 +70,10 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exi
 const integration = selected.filter((path) => path.startsWith('test/integration/'));
 const isolated = selected.filter((path) => path.startsWith('test/isolated/'));
 const unit = selected.filter((path) => !integration.includes(path) && !isolated.includes(path));
-await runFiles('Unit tests', unit, SIDE_BY_SIDE);
-if (integration.length > 0) await withCluster(() => runFiles('Integration tests', integration, 2));
-await runFiles('Isolated tests', isolated, 1);
+const unitRun = runFiles('Unit tests', unit, isolated.length > 0 ? 1 : 2);
+await runFiles('Isolated tests', isolated, 1, unitRun);
+await unitRun;
+if (integration.length > 0) await withCluster(() => runFiles('Integration tests', integration, INTEGRATION_AT_ONCE));
 
 console.log();
 if (selected.length === 0) console.log(`No test file's path holds ${filters.join(' or ')}`);

@@ -9,6 +9,8 @@ const FAN_IN = 32;
 /** With the merge that publishes it, a byte is rewritten three times at most. */
 const MAX_HELD_REWRITES = 2;
 const MAX_INPUTS = 1024;
+/** A writer ends a file by an estimate. One that came out a little short is not worth rewriting into one twice as large. */
+const NEARLY_FULL = 0.75;
 
 export interface HoldPolicy {
   readonly fileBytes: number;
@@ -74,16 +76,19 @@ function byLayout(pieces: readonly Piece[]): Piece[][] {
 }
 
 function isFull(run: readonly Piece[], fileBytes: number): boolean {
-  return run.length >= MAX_INPUTS || sumOf(run, (piece) => piece.length) >= fileBytes;
+  const enough = run.length === 1 ? NEARLY_FULL * fileBytes : fileBytes;
+  return run.length >= MAX_INPUTS || sumOf(run, (piece) => piece.length) >= enough;
 }
 
-/** Cuts the pieces, in order, into runs that each fill a file. The last may not. */
+/** Cuts the pieces, in order, into runs that each fill a file. The last may not. A nearly full piece stands alone. */
 function fillFiles(pieces: readonly Piece[], fileBytes: number): Piece[][] {
+  const alone: Piece[][] = [];
   const runs: Piece[][] = [];
   for (const piece of pieces) {
     const last = runs.at(-1);
-    if (last && !isFull(last, fileBytes)) last.push(piece);
+    if (isFull([piece], fileBytes)) alone.push([piece]);
+    else if (last && !isFull(last, fileBytes)) last.push(piece);
     else runs.push([piece]);
   }
-  return runs;
+  return [...alone, ...runs];
 }

@@ -58,6 +58,14 @@ describe('merge plans', () => {
     ]);
   });
 
+  it('publish a nearly full piece as it is', () => {
+    const pieces = [5, 750, 990, 5].map((length) => piece(length));
+    assert.deepEqual(shapes(planMerges(pieces, policy, 0)), [
+      [[750], 'if-full'],
+      [[990], 'if-full'],
+    ]);
+  });
+
   it('publish everything at its age, and never mix layouts', () => {
     const pieces = [piece(1), piece(2, { layout: 'two' }), piece(3)];
     assert.deepEqual(shapes(planMerges(pieces, policy, policy.maxAge)), [

@@ -9,7 +9,7 @@ import type { DataFile, Stream } from '../commit/core/entry.js';
 import { dataFileName, type FileNaming } from '../commit/core/names.js';
 import { type Staging, StagingFile } from '../commit/staging.js';
 import type { FileWriter } from '../formats/format.js';
-import { ColdRows } from './cold-rows.js';
+import { ColdRows, type OwnedRows } from './cold-rows.js';
 import type { Pipeline, Processed } from './pipeline.js';
 import { RowGroups } from './row-groups.js';
 import { SpanTracker } from './span-tracker.js';
@@ -78,6 +78,7 @@ export class BucketFiles {
   /** Takes the rows whose `bucketOf` is set, and returns how many. Files end only between calls, so never inside a record. */
   async write(processed: Processed, records: Records, stream: Stream): Promise<number> {
     const before = this.rowCount;
+    const cold: OwnedRows[] = [];
     for (const { key, rows } of this.groups.group(
       processed.bucketOf,
       processed.rows.length,
@@ -90,8 +91,9 @@ export class BucketFiles {
       bucket.rows += rows.length;
       this.rowCount += rows.length;
       if (file) await this.writeRows(file, processed.rows, rows);
-      else this.cold.add(bucket.number, processed.rows, rows);
+      else cold.push({ owner: bucket.number, rows });
     }
+    this.cold.add(processed.rows, cold);
     return this.rowCount - before;
   }
 

@@ -1,10 +1,16 @@
 import { resized } from '../base/columns/column.js';
 import { gatherRows, usedBytes } from '../base/columns/gather.js';
 import { RowBatch } from '../base/columns/index.js';
+import { sumOf } from '../base/lists.js';
 import type { Schema } from '../base/sql-type.js';
 import { RowGroups } from './row-groups.js';
 
 const TAKEN = -1;
+
+export interface OwnedRows {
+  readonly owner: number;
+  readonly rows: Int32Array;
+}
 
 /**
  * Rows of the buckets that have no writer, all in one batch. A bucket here costs nothing beyond its rows, which is
@@ -24,12 +30,21 @@ export class ColdRows {
     return usedBytes(this.batch.columns) + 8 * this.batch.length;
   }
 
-  add(owner: number, source: RowBatch, rows: Int32Array): void {
+  /** Copies all the groups in one pass, because shuffled input has about as many groups as rows. */
+  add(source: RowBatch, groups: readonly OwnedRows[]): void {
+    if (groups.length === 0) return;
     if (this.waiting === 0) this.batch.truncate(0);
+    const rows = new Int32Array(sumOf(groups, (group) => group.rows.length));
     const start = this.batch.length;
     const end = start + rows.length;
     if (end > this.owners.length) this.owners = resized(this.owners, Math.ceil(1.5 * end));
-    this.owners.fill(owner, start, end);
+    let at = 0;
+    for (const group of groups) {
+      for (let i = 0; i < group.rows.length; i++, at++) {
+        rows[at] = group.rows[i];
+        this.owners[start + at] = group.owner;
+      }
+    }
     gatherRows(this.batch, source, rows);
     this.waiting += rows.length;
   }

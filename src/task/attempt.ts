@@ -1,5 +1,6 @@
 import { awaitedLater, mapLimited } from '../base/async.js';
 import { describeError } from '../base/errors.js';
+import { sumOf } from '../base/lists.js';
 import type { TopicPartition } from '../base/records.js';
 import type { Schema } from '../base/sql-type.js';
 import type { Stream } from '../commit/core/entry.js';
@@ -16,6 +17,8 @@ import type { CheckpointDraft, TaskReport } from './task-ledger.js';
 /** Bounds how late a change of assignment is noticed when nothing announces it. */
 const LONGEST_FETCH_MS = 1000;
 const REPORT_EVERY_MS = 250;
+/** A report that says nothing new still shows that the task is alive. */
+const REPEAT_REPORT_MS = 10_000;
 const MAX_KNOWN_FOLDERS = 20_000;
 
 /** The attempt's uncommitted work is void. The task begins anew from the stored offsets, and deletes nothing. */
@@ -38,7 +41,7 @@ export class TaskAttempt {
   private fetcher: Fetcher | undefined;
   private committing: Promise<void> = Promise.resolve();
   private commitFailed = false;
-  private reportedAt = Number.NEGATIVE_INFINITY;
+  private reported = { at: Number.NEGATIVE_INFINITY, gist: '' };
 
   constructor(
     private readonly context: TaskContext,
@@ -69,12 +72,14 @@ export class TaskAttempt {
     const rate = connector.rateLimit && connector.rateLimit / connector.parallelism;
     const fetcher = new Fetcher(source, await this.seek(partitions), runtime, rate);
     this.fetcher = fetcher;
+    this.reported.gist = '';
     let nextBarrier = runtime.now() + connector.checkpoint.interval;
     const maxWait = (): number => Math.min(LONGEST_FETCH_MS, Math.max(1, Math.ceil(nextBarrier - runtime.now())));
     let halt: Halt | { outOfRange: Cursor } | undefined;
     try {
       while (!halt && !shouldLeave() && !this.commitFailed) {
         for (const { fetched, cursor } of await fetcher.next(maxWait)) {
+          if (fetched.kind === 'data' && fetched.next === fetched.from) continue;
           halt = fetched.kind === 'data' ? await this.interval.take(fetched, cursor.stream) : { outOfRange: cursor };
           if (halt) break;
         }
@@ -185,12 +190,14 @@ export class TaskAttempt {
 
   private report(fetcher: Fetcher): void {
     const { runtime, ledger, task } = this.context;
-    if (runtime.now() - this.reportedAt < REPORT_EVERY_MS) return;
-    this.reportedAt = runtime.now();
+    const age = runtime.now() - this.reported.at;
+    if (age < REPORT_EVERY_MS) return;
     const phase: TaskReport['phase'] = fetcher.isFailing ? 'waiting' : fetcher.isDone ? 'done' : 'reading';
+    const { heldBytes } = this.interval;
+    const gist = [phase, heldBytes, sumOf(fetcher.cursors, ({ offset, end = -1 }) => offset + end)].join();
+    if (gist === this.reported.gist && age < REPEAT_REPORT_MS) return;
+    this.reported = { at: runtime.now(), gist };
     const streams = fetcher.cursors.map(({ stream, offset, end }) => ({ stream, position: offset, end }));
-    awaitedLater(
-      ledger.report({ task, phase, streams, heldBytes: this.interval.heldBytes, rejects: this.interval.takeSamples() }),
-    );
+    awaitedLater(ledger.report({ task, phase, streams, heldBytes, rejects: this.interval.takeSamples() }));
   }
 }

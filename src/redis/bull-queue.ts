@@ -1,8 +1,9 @@
-import { Queue, Worker } from 'bullmq';
+import type { Queue, Worker } from 'bullmq';
 import { messageOf } from '../base/errors.js';
 import type { Runtime } from '../base/runtime.js';
 import type { Job, JobQueue } from '../queue/queue.js';
 import type { RedisClient } from './client.js';
+import { bullmq } from './packages.js';
 
 const JOBS_AT_ONCE = 2;
 const LOCK_MS = 15_000;
@@ -30,7 +31,7 @@ export class BullQueue implements JobQueue {
       lockDuration: LOCK_MS,
       stalledInterval: LOCK_MS,
     };
-    const worker = new Worker<{ key: string }>(kind, (job) => run(job.data.key), options);
+    const worker = new (bullmq().Worker)<{ key: string }>(kind, (job) => run(job.data.key), options);
     this.workers.push({ worker: worker.on('error', this.note), connection });
   }
 
@@ -39,7 +40,7 @@ export class BullQueue implements JobQueue {
     let queue = this.queues.get(kind);
     if (!queue) {
       const streams = { events: { maxLen: EVENTS_KEPT } };
-      queue = new Queue(kind, { connection: this.redis, ...this.common(), streams }).on('error', this.note);
+      queue = new (bullmq().Queue)(kind, { connection: this.redis, ...this.common(), streams }).on('error', this.note);
       this.queues.set(kind, queue);
     }
     // Failures are noted in the ledger, which also times the retry; so a finished job leaves no key behind.

@@ -1,8 +1,9 @@
 import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { Cluster, Redis, type RedisOptions } from 'ioredis';
+import type { Cluster, Redis, RedisOptions } from 'ioredis';
 import { loadPemTls } from '../auth/pem-tls.js';
 import type { RedisSettings } from '../config/schema/redis.js';
+import { ioredis } from './packages.js';
 
 export type RedisClient = Redis | Cluster;
 
@@ -65,7 +66,7 @@ export function createClient(settings: RedisSettings, manner: Options): RedisCli
   const options = { ...serverOptions(section), ...manner };
   if (cluster) {
     const { enableOfflineQueue = true, ...redisOptions } = options;
-    return new Cluster(cluster.map(nodeOf), {
+    return new (ioredis().Cluster)(cluster.map(nodeOf), {
       redisOptions,
       enableOfflineQueue,
       clusterRetryStrategy: reconnectDelay,
@@ -90,5 +91,5 @@ export function createClient(settings: RedisSettings, manner: Options): RedisCli
       failoverDetector: true,
     }),
   };
-  return new Redis(single);
+  return new (ioredis().Redis)(single);
 }

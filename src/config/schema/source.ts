@@ -1,5 +1,8 @@
 import { z } from 'zod';
+import { parseBrokerAddress } from '../scalars.js';
 import { duration, size } from './values.js';
+
+export { parseBrokerAddress };
 
 const path = (description: string): z.ZodOptional<z.ZodString> =>
   z.string().optional().describe(description).meta({ path: true });
@@ -15,13 +18,6 @@ function list(problemWith: (item: string) => string | undefined): z.ZodType<stri
     if (problem !== undefined) context.addIssue({ code: 'custom', message: problem });
     return [...new Set(items)];
   });
-}
-
-/** Reads `host:port`, `[::1]:9092` and Java's `SSL://host:port`. */
-export function parseBrokerAddress(text: string): { host: string; port: number } | undefined {
-  const match = /^(?:\w+:\/\/)?(?:\[([\w:.%]+)\]|([\w.-]+)):(\d{1,5})$/.exec(text);
-  const port = Number(match?.[3]);
-  return match && port > 0 && port < 65_536 ? { host: match[1] ?? match[2], port } : undefined;
 }
 
 const brokers = list((item) =>

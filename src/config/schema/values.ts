@@ -1,35 +1,7 @@
 import { z } from 'zod';
+import { parseDuration, parseSize } from '../scalars.js';
 
-const DURATION_UNITS: readonly [RegExp, number][] = [
-  [/^(|ms|millis?|milliseconds?)$/, 1],
-  [/^(s|secs?|seconds?)$/, 1000],
-  [/^(m|mins?|minutes?)$/, 60_000],
-  [/^(h|hours?)$/, 3_600_000],
-  [/^(d|days?)$/, 86_400_000],
-];
-
-const SIZE_UNITS: readonly [RegExp, number][] = [
-  [/^(|b|bytes?)$/, 1],
-  [/^(k|kb|kib|kibibytes?)$/, 2 ** 10],
-  [/^(m|mb|mib|mebibytes?)$/, 2 ** 20],
-  [/^(g|gb|gib|gibibytes?)$/, 2 ** 30],
-  [/^(t|tb|tib|tebibytes?)$/, 2 ** 40],
-];
-
-function parseQuantity(text: string, units: readonly [RegExp, number][]): number | undefined {
-  const match = /^(\d+(?:\.\d+)?)\s*([a-z]*)$/.exec(text.trim().toLowerCase());
-  const unit = match && units.find(([names]) => names.test(match[2]));
-  const value = match && unit ? Math.round(Number(match[1]) * unit[1]) : undefined;
-  return Number.isFinite(value) ? value : undefined;
-}
-
-export function parseDuration(text: string): number | undefined {
-  return parseQuantity(text, DURATION_UNITS);
-}
-
-export function parseSize(text: string): number | undefined {
-  return parseQuantity(text, SIZE_UNITS);
-}
+export { parseDuration, parseSize };
 
 function quantity(parse: (text: string) => number | undefined, expected: string): z.ZodType<number, string | number> {
   return z.union([z.string(), z.number()]).transform((input, context) => {

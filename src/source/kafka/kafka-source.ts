@@ -1,5 +1,6 @@
 import type { Runtime } from '../../base/runtime.js';
-import { parseBrokerAddress, type SourceOptions } from '../../config/schema/source.js';
+import { parseBrokerAddress } from '../../config/scalars.js';
+import type { SourceOptions } from '../../config/schema/source.js';
 import { startPositions, stopPositions } from '../positions.js';
 import { resolveSecurity } from '../security/settings.js';
 import type { Membership, Source } from '../source.js';

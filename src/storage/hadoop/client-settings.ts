@@ -1,7 +1,7 @@
 import { userInfo } from 'node:os';
+import { parseSize } from '../../config/scalars.js';
 import type { KerberosSettings } from '../../config/schema/kerberos.js';
 import type { StorageSettings } from '../../config/schema/storage.js';
-import { parseSize } from '../../config/schema/values.js';
 import type { HadoopKeys } from './site-files.js';
 
 /** A request's query. Undefined values are left out. */

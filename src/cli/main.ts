@@ -7,6 +7,7 @@ import { COMMANDS } from './commands.js';
 import { exitCodeOf } from './exit-code.js';
 import { commandHelp, programHelp } from './help.js';
 import { Terminal } from './terminal.js';
+import { tuneV8 } from './tune-v8.js';
 
 const HELP_WORDS = ['help', '--help', '-h'];
 
@@ -50,6 +51,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.
 // Node's own report would print the error unmasked.
 process.on('uncaughtException', (error) => process.exit(fail(error)));
 
+tuneV8();
 const exitCode = await main(process.argv.slice(2)).catch(fail);
 // A socket to a server that is away must not keep the process; what is queued for a pipe is written first.
 await Promise.all(

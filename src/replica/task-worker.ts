@@ -7,6 +7,7 @@ import { openPipeline } from '../task/pipeline.js';
 import { SinkTask } from '../task/task.js';
 import type { TaskOrders } from '../task/task-context.js';
 import type { TaskLedger } from '../task/task-ledger.js';
+import { collectingBuffers } from './collect-buffers.js';
 import { type FromTask, forwardingLogger, receiveError, sendError, type ToTask } from './thread-messages.js';
 
 // The entry of a task's thread.
@@ -36,7 +37,7 @@ const ledger: TaskLedger = {
   report: remote('report'),
 };
 
-const runtime = systemRuntime(forwardingLogger(send));
+const runtime = collectingBuffers(systemRuntime(forwardingLogger(send)));
 
 async function runTask(): Promise<void> {
   const { connector } = orders;

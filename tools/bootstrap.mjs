@@ -38,6 +38,9 @@ if (Number.parseInt(process.versions.node, 10) < 20)
   fail(`This needs Node 20 or later, and this is Node ${process.versions.node}.`);
 
 if (!hasPackages()) {
+  // npm passes -g on to the install that prepares a git dependency, which then gets no compiler and runs this twice.
+  if (process.env.npm_config_global === 'true' && process.env._PACOTE_NO_PREPARE_)
+    fail('npm cannot build a git URL for a global install. Run `npm pack URL`, then `npm install -g` on that file.');
   console.error('Installing the npm packages');
   const verb = existsSync(join(root, 'node_modules')) ? 'install' : 'ci';
   if (!npm(verb, '--include=dev', '--no-audit', '--no-fund', '--loglevel=error')) fail(`"npm ${verb}" failed.`);

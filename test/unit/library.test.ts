@@ -4,6 +4,7 @@ import { describe, it } from 'node:test';
 import { inspect } from 'node:util';
 import { silentLogger } from '../../src/base/runtime.js';
 import { loadConnector, loadConnectors, SinkError, startConnector } from '../../src/index.js';
+import { freePort } from '../../tools/cluster/host.js';
 import { ROOT, scratchFolder, until, writeJob } from '../support/cli.js';
 import { query } from '../support/duckdb.js';
 import { Table } from '../support/table.js';
@@ -47,7 +48,7 @@ describe('the library', () => {
   it('rejects with a coded error that holds no secret', async () => {
     const secret = 'marker-secret';
     const base = settings(join(writeJob('', 'a-file'), secret));
-    const connector = await loadConnector({ ...base, redis: `redis://:${secret}@127.0.0.1:1` });
+    const connector = await loadConnector({ ...base, redis: `redis://:${secret}@127.0.0.1:${await freePort()}` });
     await assert.rejects(startConnector(connector, { log }).done, (error) => {
       assert.ok(error instanceof SinkError);
       assert.match(error.code, /^STORAGE_/);

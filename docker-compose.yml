@@ -116,7 +116,8 @@ services:
 
   producer:
     <<: *app
-    entrypoint: [node, job/produce.mjs]
+    # kafkajs sets a timer in the past, which is harmless.
+    entrypoint: [node, --disable-warning=TimeoutNegativeWarning, job/produce.mjs]
     init: true
     depends_on:
       topic: { condition: service_completed_successfully }

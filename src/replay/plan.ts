@@ -5,7 +5,6 @@ import { visiblePath } from '../commit/core/moves.js';
 import { type OffsetRange, offsetsIn, overlapping, unite } from '../commit/core/ranges.js';
 import type { ReplayPart, Retired } from '../commit/core/replay-entry.js';
 import { joinSpans } from '../commit/core/spans.js';
-import { type State, storedOffset } from '../commit/core/state.js';
 
 /** Reading across a gap this small costs less than another fetch. */
 const BRIDGE_OFFSETS = 1000;
@@ -17,7 +16,7 @@ const MAX_PART_FILES = 10_000;
 /** A smaller part would cost more in commits than it gives in sharing and resuming. */
 export const PART_OFFSETS = 200_000;
 
-/** What Kafka holds now, by stream. */
+/** What a replay may read, by stream: what Kafka holds now, as far as it is committed. */
 export type Retained = ReadonlyMap<Stream, { readonly earliest: number; readonly end: number }>;
 
 export interface BucketPlan {
@@ -31,8 +30,6 @@ export interface BucketPlan {
 
 export interface PlanBasis {
   readonly catalog: Catalog;
-  /** At the same entry as the catalog. */
-  readonly state: State;
   readonly layout: Layout;
   readonly retained: Retained;
 }
@@ -40,10 +37,7 @@ export interface PlanBasis {
 export function planBucket(bucket: string, basis: PlanBasis): BucketPlan {
   const files = basis.catalog.filesOf(bucket);
   const wanted = [...files.flatMap((file) => file.spans), ...onceFiltered(files, basis)];
-  // Live tasks read on from the stored offset, which a skip may have moved back.
-  const ranges = unite(wanted, BRIDGE_OFFSETS)
-    .map((range) => ({ ...range, to: Math.min(range.to, storedOffset(basis.state, range.stream)) }))
-    .filter(({ from, to }) => from < to);
+  const ranges = unite(wanted, BRIDGE_OFFSETS);
   return { bucket, files, rows: sumOf(files, (file) => file.rows), ranges };
 }
 

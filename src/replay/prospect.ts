@@ -46,9 +46,9 @@ export async function prospect(selection: Selection, basis: ProspectBasis): Prom
   const selected = selectBuckets(catalog, selection, times);
   if (basis.onlyRejects) return { selected, buckets: [], known, rejects };
 
-  const retained = await reader.retry('list the topics', () => askRetained(source));
+  const retained = await reader.retry('list the topics', () => askRetained(source, state));
   const folders = await lookIntoFolders(selected, { reader, catalog, number: state.number, marker: state.marker });
-  const planBasis = { catalog, state, layout, retained };
+  const planBasis = { catalog, layout, retained };
   const buckets = selected.map((bucket, index) => {
     const plan = planBucket(bucket, planBasis);
     const gone = retentionRefusal(bucket, plan.ranges, retained);

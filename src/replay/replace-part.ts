@@ -40,7 +40,7 @@ export async function replacePart(
   const replay = state.replays.get(step.replay);
   if (!replay?.pending.some((part) => part.buckets[0] === buckets[0])) return undefined;
   const catalog = await step.follower.at(state.number);
-  const basis = { catalog, state, layout, retained: await askRetained(source) };
+  const basis = { catalog, layout, retained: await askRetained(source, state) };
   const plans = buckets.map((bucket) => planBucket(bucket, basis));
   for (const plan of plans)
     refuse(ruleRefusal(plan, basis) ?? retentionRefusal(plan.bucket, plan.ranges, basis.retained));
@@ -54,7 +54,7 @@ export async function replacePart(
     .catch((error: unknown) => unlessRewritten(error, rejectFiles, context, state.number));
   if (rebuilt.kind !== 'staged') return rebuilt.kind === 'wider' ? rebuilt.schema : undefined;
   // Fetches go by name, so only an id that is still there shows that they came from that topic.
-  const retained = await reader.retry('list the topics', () => askRetained(source));
+  const retained = await reader.retry('list the topics', () => askRetained(source, state));
   if (ranges.some(({ stream }) => !retained.has(stream))) return undefined;
 
   const marker = markerName(connector);

@@ -6,6 +6,8 @@ import { runSchedule } from './schedule.js';
 
 const SCHEDULES = 3000;
 
+const PAST_HOLES = { 17651: 'a replay that may end with fewer rows meets a re-created topic' };
+
 const MUST_COME_UP = [
   ...['crash', 'stall', 'fail', 'lostAnswer', 'late', 'shortUpload', 'page turned'],
   ...['checkpoint', 'merge', 'seal', 'end', 'touch', 'overwrite', 'clear', 'skip', 'request', 'close'],
@@ -23,6 +25,10 @@ describe('the simulator', () => {
       [],
     );
   });
+
+  for (const [seed, hole] of Object.entries(PAST_HOLES)) {
+    it(`passes seed ${seed}, in which ${hole}`, async () => assert.ifError((await runSchedule(Number(seed))).failure));
+  }
 
   it('runs the same steps for the same seed, and others for another', async () => {
     const traceOf = async (seed) => {

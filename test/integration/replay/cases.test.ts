@@ -89,6 +89,14 @@ describe('replay and drop', { ...needs('kafka', 'hdfs', 'redis', 'metastore'), c
     );
   });
 
+  it('refuses rows of a topic that was made again, even if fewer rows are allowed', async () => {
+    const { job, file } = await landed();
+    await kafka.deleteTopic(job.name);
+    await kafka.createTopic(job.name, 2);
+    await runOk(['skip', file, '--yes']);
+    await assertRefused(job, [file, ...HOUR_1, '--allow-fewer-rows'], /no longer has offsets 50 to 99 .* made again/);
+  });
+
   it('needs consent for fewer rows and foreign files, keeps what it replaces, and undoes a filter', async () => {
     const { job, file } = await landed();
     const filtered = job.file({ where: 'id >= 150' });

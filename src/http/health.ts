@@ -20,7 +20,7 @@ export function patienceOf({ sink, source }: Connector): number {
 }
 
 /**
- * A task that reads, or waits for Kafka, reports every second. One that waits for HDFS may not, but then the replica's
+ * A task that reads, or waits for Kafka, reports at least every 10 s. One that waits for HDFS may not, but then the replica's
  * own requests fail too. Silence without a fault is what a restart can cure. At the end of a bounded run, tasks
  * stop while the last merges go on.
  */

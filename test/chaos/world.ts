@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { isRetryable } from '../../src/base/errors.js';
 import { parseStream } from '../../src/commit/core/names.js';
 import type { State } from '../../src/commit/core/state.js';
 import type { Storage } from '../../src/storage/storage.js';
@@ -14,6 +13,7 @@ import { Random } from '../support/random.js';
 import { Table } from '../support/table.js';
 import { Feed, PARTITIONS } from './feed.js';
 import { Fleet } from './fleet.js';
+import { followLedger } from './follow-ledger.js';
 import { LossyProxy } from './proxy.js';
 import { Watcher } from './watcher.js';
 
@@ -49,6 +49,7 @@ export class World {
   readonly fleet: Fleet;
   readonly feed: Feed;
   readonly watcher: Watcher;
+  private readonly readLedger: () => Promise<State | undefined>;
   private failure: { error: unknown } | undefined;
 
   private constructor(
@@ -62,6 +63,7 @@ export class World {
       this.failure ??= { error };
     };
     this.table = new Table(`${servers.hdfs.webhdfsUrl}${TABLE_FOLDER}`, NAME);
+    this.readLedger = followLedger(storage, NAME);
     this.fleet = new Fleet(job, fail);
     this.feed = new Feed(new TestKafka(servers.kafka.brokers), NAME, new Random(random.seed + 1), fail);
     this.watcher = new Watcher(storage, this.feed, NAME, fail);
@@ -86,7 +88,7 @@ export class World {
 
   untilLedger(what: string, probe: (state: State) => boolean): Promise<void> {
     return this.until(what, async () => {
-      const state = await this.table.state().catch((error) => (isRetryable(error) ? undefined : Promise.reject(error)));
+      const state = await this.readLedger();
       return state && probe(state);
     });
   }

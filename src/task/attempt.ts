@@ -19,6 +19,10 @@ const LONGEST_FETCH_MS = 1000;
 const REPORT_EVERY_MS = 250;
 /** A report that says nothing new still shows that the task is alive. */
 const REPEAT_REPORT_MS = 10_000;
+/** Partitions that come from another task may have waited a session timeout already. */
+const TAKEOVER_BARRIER_MS = 2000;
+/** A topic that is made again with just as many records looks quiet, so a quiet task checks the ids this often. */
+const QUIET_CHECK_MS = 60_000;
 const MAX_KNOWN_FOLDERS = 20_000;
 
 /** The attempt's uncommitted work is void. The task begins anew from the stored offsets, and deletes nothing. */
@@ -41,12 +45,14 @@ export class TaskAttempt {
   private fetcher: Fetcher | undefined;
   private committing: Promise<void> = Promise.resolve();
   private commitFailed = false;
+  private idsCheckedAt: number;
   private reported = { at: Number.NEGATIVE_INFINITY, gist: '' };
 
   constructor(
     private readonly context: TaskContext,
     private readonly setup: AttemptSetup,
   ) {
+    this.idsCheckedAt = context.runtime.now();
     this.staging = new Staging(context.storage, setup.id, context.runtime);
     this.interval = new Interval({
       ...context,
@@ -71,19 +77,25 @@ export class TaskAttempt {
     const { connector, runtime, source } = this.context;
     const rate = connector.rateLimit && connector.rateLimit / connector.parallelism;
     const fetcher = new Fetcher(source, await this.seek(partitions), runtime, rate);
+    const known = new Set(this.fetcher?.cursors.map(({ stream }) => stream));
+    const takesOver = this.fetcher !== undefined && fetcher.cursors.some(({ stream }) => !known.has(stream));
     this.fetcher = fetcher;
     this.reported.gist = '';
-    let nextBarrier = runtime.now() + connector.checkpoint.interval;
+    let nextBarrier =
+      runtime.now() +
+      Math.min(connector.checkpoint.interval, takesOver ? TAKEOVER_BARRIER_MS : Number.POSITIVE_INFINITY);
     const maxWait = (): number => Math.min(LONGEST_FETCH_MS, Math.max(1, Math.ceil(nextBarrier - runtime.now())));
     let halt: Halt | { outOfRange: Cursor } | undefined;
     try {
       while (!halt && !shouldLeave() && !this.commitFailed) {
         for (const { fetched, cursor } of await fetcher.next(maxWait)) {
-          if (fetched.kind === 'data' && fetched.next === fetched.from) continue;
+          if (fetched.kind === 'data' && fetched.size === 0 && fetched.next === fetched.from) continue;
           halt = fetched.kind === 'data' ? await this.interval.take(fetched, cursor.stream) : { outOfRange: cursor };
           if (halt) break;
         }
         this.report(fetcher);
+        if (runtime.now() - this.idsCheckedAt >= QUIET_CHECK_MS)
+          await this.checkTopicIds(fetcher.cursors.map(({ stream }) => stream));
         if (fetcher.isDone || runtime.now() >= nextBarrier) {
           nextBarrier = runtime.now() + connector.checkpoint.interval;
           await this.barrier();
@@ -155,7 +167,8 @@ export class TaskAttempt {
 
   /** Fetches go by name. An id never returns, so if it is unchanged now, all that was fetched came from that topic. */
   private async checkTopicIds(streams: readonly Stream[]): Promise<void> {
-    const { source, retry } = this.context;
+    const { source, retry, runtime } = this.context;
+    this.idsCheckedAt = runtime.now();
     const ids = new Map((await retry('list the topics', () => source.topics())).map(({ name, id }) => [name, id]));
     const changed = streams.map(parseStream).find(({ topic, topicId }) => ids.get(topic) !== topicId);
     // The next begin tells a re-created topic from one that a pattern no longer finds.

@@ -6,7 +6,10 @@ import { runSchedule } from './schedule.js';
 
 const SCHEDULES = 3000;
 
-const PAST_HOLES = { 17651: 'a replay that may end with fewer rows meets a re-created topic' };
+const PAST_HOLES = {
+  17651: 'a replay that may end with fewer rows meets a re-created topic',
+  56219: 'a topic is made again with as many records as it had',
+};
 
 const MUST_COME_UP = [
   ...['crash', 'stall', 'fail', 'lostAnswer', 'late', 'shortUpload', 'page turned'],

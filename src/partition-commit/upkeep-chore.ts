@@ -9,7 +9,7 @@ import { type BucketWork, dueWork, type Moment, retryTime } from './due.js';
 import { Upkeep, type UpkeepContext } from './upkeep.js';
 import { highestPossibleWatermark, type KafkaView, viewKafka, watermarkOf } from './watermark.js';
 
-/** Buckets are shared among this many jobs, so that Redis holds few keys and one attempt can seal many buckets. */
+/** Merges are shared among this many jobs, so that Redis holds few keys and one attempt can seal many buckets. */
 const SHARDS = 8;
 const MAX_BATCH_BUCKETS = 128;
 const MAX_BATCH_BYTES = 512 * MiB;
@@ -20,7 +20,9 @@ const FINAL_TRIES = 3;
 
 type Ending = Pick<Moment, 'flush' | 'sealAll'>;
 
-const shardOf = (bucket: string): string => String(crc32c(bucket) % SHARDS);
+/** Seals with nothing to merge are one job, since each attempt costs several uploads in a row however many it has. */
+const shardOf = ({ bucket, merges }: BucketWork): string =>
+  merges.length === 0 ? 'seals' : String(crc32c(bucket) % SHARDS);
 
 /** Finds the merges and seals that are due, and runs them. */
 export class UpkeepChore implements Chore {
@@ -34,14 +36,14 @@ export class UpkeepChore implements Chore {
 
   async due(state: State): Promise<string[]> {
     const { work } = await this.look(state);
-    return [...new Set(this.ready(work, state).map(({ bucket }) => shardOf(bucket)))];
+    return [...new Set(this.ready(work, state).map(shardOf))];
   }
 
   async run(shard: string, signal: AbortSignal): Promise<void> {
     for (let batches = 0; batches < BATCHES_PER_JOB && !signal.aborted; batches++) {
       const state = await this.context.ledger.reader.refresh();
       const { work, momentAt } = await this.look(state);
-      const batch = firstBatch(this.ready(work, state).filter(({ bucket }) => shardOf(bucket) === shard));
+      const batch = firstBatch(this.ready(work, state).filter((each) => shardOf(each) === shard));
       if (batch.length === 0 || !(await Upkeep.run(this.context, batch, momentAt))) return;
     }
   }

@@ -4,12 +4,10 @@ import { LEDGER_VERSION } from '../commit/core/encoding.js';
 import type { Mirror, MirroredEntries } from '../commit/mirror.js';
 import type { RedisClient } from './client.js';
 import { GOING_ON, isRefusal, redisError } from './errors.js';
+import { inTurn } from './turn.js';
 
 /** Keys of a connector that has stopped go away by themselves. */
 const KEY_LIFETIME_S = 7 * 86_400;
-/** A dead holder blocks the others this long at most, and nobody waits longer. */
-const TURN_MS = 4000;
-const TURN_POLL_MS = 8;
 /** After a failure Redis is left alone this long, so that one that hangs costs one time-out and not one a call. */
 const REST_MS = 3000;
 
@@ -23,9 +21,6 @@ while true do
   if not text then return result end
   result[#result + 1] = text
 end`;
-
-/** KEYS: the turn. ARGV: a token. Frees the turn if that token still holds it. */
-const END_TURN = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`;
 
 /** The commit state in Redis: the newest snapshot, a hash of its page's entries, and the turn. */
 export class RedisMirror implements Mirror {
@@ -64,19 +59,13 @@ export class RedisMirror implements Mirror {
     return this.putField(page, 'finished', entryId);
   }
 
-  async inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const { redis, runtime } = this;
-    const key = `${this.prefix}:turn`;
-    const token = runtime.uniqueId();
-    const deadline = runtime.now() + TURN_MS;
-    while ((await this.ask(() => redis.set(key, token, 'PX', TURN_MS, 'NX'))) === null && runtime.now() < deadline) {
-      await runtime.sleep(TURN_POLL_MS * (0.5 + runtime.random()));
-    }
-    try {
-      return await work();
-    } finally {
-      await this.ask(() => redis.eval(END_TURN, 1, key, token));
-    }
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const keys = [`${this.prefix}:turns`, `${this.prefix}:turn-expiry`];
+    return inTurn(
+      (script, ...args) => this.ask(() => this.redis.eval(script, 2, ...keys, ...args)),
+      this.runtime,
+      work,
+    );
   }
 
   private async putField(page: string, field: string, text: string): Promise<void> {

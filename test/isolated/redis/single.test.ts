@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { silentLogger } from '../../../src/base/runtime.js';
 import { systemRuntime } from '../../../src/observe/system-runtime.js';
+import { inTurn } from '../../../src/redis/turn.js';
 import { createWorkspace } from '../../../tools/cluster/cluster.js';
 import { startRedis } from '../../../tools/cluster/redis.js';
 import { until } from '../../support/cli.js';
@@ -42,24 +44,49 @@ describe('one Redis server', { ...needs('redis-server'), concurrency: true }, ()
 
   it("takes over a dead holder's turn, which that holder cannot end later", async () => {
     const { mirror, redis, prefix } = await open(url);
-    const holder = async () => redis.get((await redis.keys(`${prefix}*:turn`))[0] ?? 'none');
+    const waiting = async () => redis.zrange((await redis.keys(`${prefix}*:turns`))[0] ?? 'none', '0', '-1');
     let wake = () => {};
     const stalled = mirror.inTurn(() => new Promise<void>((resolve) => (wake = resolve)));
-    const first = await until('the turn is taken', holder);
-    await redis.pexpire((await redis.keys(`${prefix}*:turn`))[0], 50);
+    const first = await until('the turn is taken', async () => (await waiting())[0]);
+    const [expiry] = await redis.keys(`${prefix}*:turn-expiry`);
+    // Its place runs out, as if it had not renewed it.
+    const lapsing = setInterval(() => redis.zadd(expiry, 'XX', 0, first), 5);
     await mirror.inTurn(async () => {
+      clearInterval(lapsing);
       wake();
       await stalled;
-      assert.ok(![null, first].includes(await holder()));
+      assert.deepEqual(
+        (await waiting()).map((token) => token === first),
+        [false],
+      );
     });
-    assert.equal(await holder(), null);
+    assert.deepEqual(await waiting(), []);
+  });
+
+  it('gives turns in order of arrival, also behind a holder that is slower than a place lasts', async () => {
+    const { mirror, redis, prefix } = await open(url);
+    const count = async () => redis.zcard((await redis.keys(`${prefix}*:turns`))[0] ?? 'none');
+    const ended = [];
+    const turns = [];
+    for (const [index, ms] of [5000, 0, 0, 0, 0].entries()) {
+      turns.push(mirror.inTurn(() => sleep(ms).then(() => ended.push(index))));
+      await until('it has its place', async () => (await count()) + ended.length > index);
+    }
+    await Promise.all(turns);
+    assert.deepEqual(ended, [0, 1, 2, 3, 4]);
   });
 
   it('stops waiting for a turn that is never freed', async () => {
-    const { mirror, redis, prefix } = await open(url);
-    const key = await mirror.inTurn(async () => (await redis.keys(`${prefix}*:turn`))[0]);
-    await redis.set(key, 'another');
-    assert.equal(await mirror.inTurn(async () => 'ran'), 'ran');
+    let looks = 0;
+    const runtime = { now: () => 1000 * looks++, uniqueId: () => 'ours', sleep: async () => {} };
+    assert.equal(
+      await inTurn(
+        async () => 1,
+        runtime,
+        async () => 'ran',
+      ),
+      'ran',
+    );
   });
 
   it("lets the mirror's keys expire, and keeps the queue's few and small", async () => {
@@ -69,7 +96,7 @@ describe('one Redis server', { ...needs('redis-server'), concurrency: true }, ()
     await mirror.putFinished('b', 'id');
     await mirror.inTurn(async () => {
       const lives = await Promise.all((await redis.keys(`${prefix}*`)).map((key) => redis.pttl(key)));
-      assert.deepEqual(lives.map(Math.sign), [1, 1, 1, 1]);
+      assert.deepEqual(lives.map(Math.sign), [1, 1, 1, 1, 1]);
     });
     queue.serve('seal', async (key) => assert.ok(Number(key) % 2));
     for (let key = 0; key < 200; key++) await queue.offer({ kind: 'seal', key: String(key) });

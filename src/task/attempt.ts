@@ -99,6 +99,8 @@ export class TaskAttempt {
         if (fetcher.isDone || runtime.now() >= nextBarrier) {
           nextBarrier = runtime.now() + connector.checkpoint.interval;
           await this.barrier();
+          // Or a barrier that ends thousands of files would be followed by one fetch, and thousands more.
+          nextBarrier = Math.max(nextBarrier, runtime.now() + connector.checkpoint.interval / 2);
         }
       }
       await this.barrier();

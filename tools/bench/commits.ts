@@ -64,8 +64,8 @@ async function commitRate(stand: Stand, topic: string, group: (typeof GROUPS)[nu
   return stand.withTable(async (table) => {
     const job = stand.ordersJob(topic, table, {
       parallelism: group.tasks,
-      checkpoint: { interval: '1ms' },
-      source: { fetchSize: '4KB', partitionFetchSize: '4KB' },
+      checkpoint: { interval: '10ms' },
+      source: { fetchSize: '2KB', partitionFetchSize: '2KB' },
       sink: UNPARTITIONED,
     });
     const replicas = Array.from({ length: group.replicas }, () => startCli(['run', job]));
@@ -85,7 +85,7 @@ async function commitRate(stand: Stand, topic: string, group: (typeof GROUPS)[nu
 
 export async function commits(stand: Stand, { seconds = 20 }: Options): Promise<void> {
   const rows: Row[] = [];
-  await stand.withTopic(jsonOrders(320_000), { partitions: 16, batchRecords: 10 }, async (topic) => {
+  await stand.withTopic(jsonOrders(96_000), { partitions: 16, batchRecords: 10 }, async (topic) => {
     for (const group of GROUPS) rows.push(await commitRate(stand, topic, group, seconds));
   });
   printTable('Commits to one ledger, as fast as they go', rows);

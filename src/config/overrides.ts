@@ -5,7 +5,7 @@ const DEFINITIONS = {
   brokers: { key: 'source.brokers', help: 'Kafka brokers, as host:port with commas between.' },
   topic: { key: 'source.topics', help: 'The topics to read, with commas between.' },
   redis: { key: 'redis', help: 'Redis, as redis://host:6379.' },
-  http: { key: 'http', help: 'Serve metrics, health and the status page on this host:port.' },
+  http: { key: 'http', help: 'Where `run` serves metrics, health and the status page, as host:port.' },
   webhdfs: { key: 'sink.webhdfs', help: "The NameNodes' HTTP addresses for an hdfs:// path, with commas between." },
   memory: { key: 'memory', help: 'The budget for buffered rows, as 256MB.' },
   parallelism: { key: 'parallelism', help: 'Sink tasks in this replica.' },

@@ -21,6 +21,11 @@ const REMOTE_KINDS: readonly [RegExp, ErrorCode, string][] = [
   [/^InvalidToken|InvalidToken: /, 'AUTH_FAILED', 'Give a current sink.delegationToken, or log in with sink.kerberos.'],
   [/^(Security|Authentication|Authorization)Exception/, 'AUTH_FAILED', 'Check sink.user or sink.kerberos.'],
   [
+    /^AccessControl.*access=(READ|EXECUTE)/,
+    'STORAGE_DENIED',
+    'Let this user read the folder and enter those above it (hdfs dfs -chmod), or set sink.user to one who may.',
+  ],
+  [
     /^AccessControl/,
     'STORAGE_DENIED',
     'Let this user write the folder (hdfs dfs -chown), or set sink.user to its owner.',

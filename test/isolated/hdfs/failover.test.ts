@@ -62,9 +62,9 @@ describe('HDFS with two NameNodes', needs('java'), () => {
     assert.deepEqual([owner, permission, replication], ['alice', '640', 2]);
 
     const stranger = await open({ path, webhdfs, user: 'bob' });
-    await assert.rejects(put(stranger, 'new'), failure('STORAGE_DENIED', /user=bob/));
+    await assert.rejects(put(stranger, 'new'), failure('STORAGE_DENIED', /user=bob.*Let this user write/s));
     await assert.rejects(stranger.rename('file', 'new'), failure('STORAGE_DENIED', /user=bob/));
-    await assert.rejects(stranger.read('file'), failure('STORAGE_DENIED', /user=bob/));
+    await assert.rejects(stranger.read('file'), failure('STORAGE_DENIED', /user=bob.*Let this user read/s));
     await assert.rejects(storage.makeFolder('x'.repeat(256)), failure('STORAGE_FAILED', /255 bytes/));
     await ask('small?op=SETQUOTA&storagespacequota=1', 'PUT');
     await assert.rejects(put(storage, 'small/new'), failure('STORAGE_QUOTA'));

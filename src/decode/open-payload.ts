@@ -6,7 +6,7 @@ import { invalidSetting } from './declared.js';
 import { CanalPayload, DebeziumPayload } from './payloads/changes.js';
 import { withCharset } from './payloads/charset.js';
 import { CsvPayload, canBeCsv } from './payloads/csv.js';
-import { JsonPayload, MessageJsonPayload } from './payloads/json.js';
+import { JsonPayload, MessageJsonPayload, ScannedJsonPayload } from './payloads/json.js';
 import type { PayloadReader } from './payloads/payload.js';
 import { canBeRaw, RawPayload } from './payloads/raw.js';
 
@@ -35,9 +35,10 @@ function openJson({ settings: { json }, place, targets, rules }: Part): PayloadR
     throw invalidSetting(`${place}.json.failOnMissingField`, cause, 'Turn one of them off.');
   }
   // With no column to take the text, a record that is not JSON stays a reject, so that it is kept somewhere.
-  return messageField !== undefined && targets.some((target) => target.name === messageField)
-    ? new MessageJsonPayload(targets, rules, messageField)
-    : new JsonPayload(targets, rules, failOnMissingField);
+  if (messageField !== undefined && targets.some((target) => target.name === messageField)) {
+    return new MessageJsonPayload(targets, rules, messageField);
+  }
+  return failOnMissingField ? new JsonPayload(targets, rules, true) : new ScannedJsonPayload(targets, rules);
 }
 
 function openCsv({ settings: { csv }, place, targets, rules }: Part): PayloadReader {

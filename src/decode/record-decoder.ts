@@ -51,27 +51,44 @@ export class RecordDecoder implements Decoder {
     const rejects: Reject[] = [];
     let tombstones = 0;
     let filtered = 0;
+    const { value } = this.parts;
+    const values = {
+      count: records.count,
+      bytes: records.bytes,
+      starts: records.valueStarts,
+      lengths: records.valueLengths,
+    };
+    // The values of the records before this one are in their columns already.
+    let readTo = 0;
     rows.truncate(0);
     for (let record = 0; record < records.count; record++) {
+      if (record >= readTo && value.readRun) readTo = record + value.readRun(values, record);
       try {
-        if (records.valueLengths[record] < 0) tombstones++;
+        if (record < readTo) this.endRows(records, record, 1);
+        else if (records.valueLengths[record] < 0) tombstones++;
         else if (this.decodeOne(records, record) === 0) filtered++;
       } catch (thrown) {
         rejects.push({ record, reason: reasonOf(thrown) });
         rows.truncate(rows.length);
+        readTo = 0;
       }
     }
-    const changeKinds = this.parts.value.changeKind ? this.changeKinds : undefined;
+    const changeKinds = value.changeKind ? this.changeKinds : undefined;
     return { rows, recordOf: this.recordOf, changeKinds, rejects, tombstones, filtered };
   }
 
-  /** The batch's length moves only once the record's rows are whole. */
   private decodeOne(records: Records, record: number): number {
-    const { rows } = this;
-    const { value, key, metadata } = this.parts;
     const from = records.valueStarts[record];
     checkSize(records.valueLengths[record]);
-    const count = value.read(records.bytes, from, from + records.valueLengths[record]);
+    const count = this.parts.value.read(records.bytes, from, from + records.valueLengths[record]);
+    this.endRows(records, record, count);
+    return count;
+  }
+
+  /** Adds the key and the metadata. The batch's length moves only once the record's rows are whole. */
+  private endRows(records: Records, record: number, count: number): void {
+    const { rows } = this;
+    const { value, key, metadata } = this.parts;
     const first = rows.length;
     if (first + count > this.recordOf.length) {
       this.recordOf = resized(this.recordOf, 2 * (first + count));
@@ -85,7 +102,6 @@ export class RecordDecoder implements Decoder {
       for (let m = 0; m < metadata.length; m++) metadata[m](records, record, changeKind);
     }
     rows.length = first + count;
-    return count;
   }
 }
 

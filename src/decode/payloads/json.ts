@@ -5,8 +5,9 @@ import type { Rules } from '../cells/rules.js';
 import type { Target } from '../cells/target.js';
 import { appendText } from '../cells/text.js';
 import { CLOSE_ARRAY, JsonCursor, OPEN_ARRAY, OPEN_OBJECT } from '../json/cursor.js';
+import { PlainScanner } from '../json/plain/scanner.js';
 import { ObjectReader } from '../json/reader.js';
-import type { PayloadReader } from './payload.js';
+import type { PayloadReader, Spans } from './payload.js';
 
 /** A JSON object is a row, and an array of objects is a row for each. */
 export class JsonPayload implements PayloadReader {
@@ -34,6 +35,20 @@ export class JsonPayload implements PayloadReader {
     this.cursor.spend(this.object.cells);
     this.object.read(this.cursor, depth);
     return 1;
+  }
+}
+
+/** The same rows, with runs of plain records read by the scanner. */
+export class ScannedJsonPayload extends JsonPayload {
+  private readonly scanner: PlainScanner | undefined;
+
+  constructor(targets: readonly Target[], rules: Rules) {
+    super(targets, rules);
+    this.scanner = PlainScanner.for(targets);
+  }
+
+  readRun(spans: Spans, first: number): number {
+    return this.scanner?.readRun(spans, first) ?? 0;
   }
 }
 

@@ -12,6 +12,8 @@ export interface Spans {
 export interface PayloadReader {
   /** Appends rows and returns how many. On a BadRecord the caller drops what was appended. */
   read(bytes: Buffer, from: number, to: number): number;
+  /** A faster way for some records: appends one row for each of a run from `first` on, and returns how many. */
+  readRun?(spans: Spans, first: number): number;
   /** Only change formats have it: INSERT to DELETE, for a row of the last record. */
   changeKind?(row: number): number;
   /** Fetches what `read` will need. Resolves to wider columns if the format follows a registry and needs them. */

@@ -1,4 +1,4 @@
-;; Inflates one LZ4 or Snappy block. After a change, run `node --import tsx tools/build-blocks.ts`.
+;; Inflates one LZ4 or Snappy block. After a change, run `node --import tsx tools/build-wasm.ts`.
 ;;
 ;; Both functions take the input's start and end and the output's start and limit. They return where the output
 ;; ends, or 0 if the block is damaged or does not fit. Copies may run 32 bytes over, so the caller leaves that much

@@ -1,23 +1,16 @@
-import { KiB, MiB } from '../../base/limits.js';
+import { MiB } from '../../base/limits.js';
+import { startWasm, WASM_PAGE_BYTES } from '../../base/wasm.js';
 import { BLOCKS_WASM } from './blocks-wasm.js';
 
-/** Several times what Kafka takes in a batch by default. Pages that are never written cost nothing. */
+/** Several times what Kafka takes in a batch by default. */
 const INPUT_BYTES = 8 * MiB;
 const OUTPUT_BYTES = 8 * MiB;
-const PAGE_BYTES = 64 * KiB;
 /** A page is left free behind each, for copies that run over. */
-const OUTPUT_START = INPUT_BYTES + PAGE_BYTES;
+const OUTPUT_START = INPUT_BYTES + WASM_PAGE_BYTES;
 const OUTPUT_LIMIT = OUTPUT_START + OUTPUT_BYTES;
 
 type BlockKind = 'lz4' | 'snappy';
 type Inflaters = Record<BlockKind, (start: number, end: number, at: number, limit: number) => number>;
-
-/** Node's types leave WebAssembly to the DOM's. */
-declare const WebAssembly: {
-  Module: new (code: Uint8Array) => object;
-  Memory: new (pages: { initial: number }) => { buffer: ArrayBuffer };
-  Instance: new (module: object, imports: object) => { exports: Inflaters };
-};
 
 /** Memory that batches are inflated into, one behind the other, so that reading them allocates nothing. */
 export class Workspace {
@@ -28,10 +21,9 @@ export class Workspace {
   private input: Buffer | undefined;
 
   constructor() {
-    const memory = new WebAssembly.Memory({ initial: OUTPUT_LIMIT / PAGE_BYTES + 1 });
-    const module = new WebAssembly.Module(Buffer.from(BLOCKS_WASM, 'base64'));
-    this.inflaters = new WebAssembly.Instance(module, { env: { memory } }).exports;
-    this.bytes = Buffer.from(memory.buffer);
+    const { exports, buffer } = startWasm<Inflaters>(BLOCKS_WASM, OUTPUT_LIMIT + WASM_PAGE_BYTES);
+    this.inflaters = exports;
+    this.bytes = Buffer.from(buffer);
   }
 
   get filled(): number {

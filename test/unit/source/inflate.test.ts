@@ -5,7 +5,7 @@ import { loadCodec } from '../../../src/codec/index.js';
 import { BLOCKS_WASM } from '../../../src/source/batches/blocks-wasm.js';
 import { inflateInto } from '../../../src/source/batches/compression.js';
 import { Workspace } from '../../../src/source/batches/workspace.js';
-import { assembleBlocks } from '../../../tools/build-blocks.js';
+import { assemble } from '../../../tools/build-wasm.js';
 import { Random } from '../../support/random.js';
 
 const FUZZ_ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 300);
@@ -37,7 +37,7 @@ function quickly(id: number, packed: Uint8Array): Buffer | undefined {
 }
 
 it('ships the WebAssembly that its source assembles to', async () => {
-  assert.equal(BLOCKS_WASM, await assembleBlocks());
+  assert.equal(BLOCKS_WASM, await assemble('BLOCKS_WASM'));
 });
 
 for (const [name, [id, library]] of Object.entries(CODECS)) {

@@ -96,7 +96,7 @@ export class TaskAttempt {
         this.report(fetcher);
         if (runtime.now() - this.idsCheckedAt >= QUIET_CHECK_MS)
           await this.checkTopicIds(fetcher.cursors.map(({ stream }) => stream));
-        if (fetcher.isDone || runtime.now() >= nextBarrier) {
+        if (fetcher.isDone || this.interval.wantsBarrier || runtime.now() >= nextBarrier) {
           nextBarrier = runtime.now() + connector.checkpoint.interval;
           await this.barrier();
           // Or a barrier that ends thousands of files would be followed by one fetch, and thousands more.

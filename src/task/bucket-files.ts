@@ -25,6 +25,8 @@ const IDLE_FLUSH_BYTES = 4 * MiB;
 const COLD_SHARE = 0.5;
 const WRITERS_SHARE = 0.35;
 const UPLOADS_SHARE = 0.15;
+/** Of the cold rows' share. The rest is room for one more fetch. */
+const NEARLY_FULL = 0.9;
 
 export interface BucketFilesOptions {
   readonly pipeline: Pipeline;
@@ -73,6 +75,11 @@ export class BucketFiles {
 
   get heldBytes(): number {
     return this.cold.bytes + this.writerBytes + this.options.staging.unsentBytes;
+  }
+
+  /** Whether every bucket without a writer is about to get a file. */
+  get spillsSoon(): boolean {
+    return this.cold.bytes > NEARLY_FULL * COLD_SHARE * this.options.memoryBytes;
   }
 
   /** Takes the rows whose `bucketOf` is set, and returns how many. Files end only between calls, so never inside a record. */

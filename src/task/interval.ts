@@ -53,6 +53,11 @@ export class Interval {
     return this.files.heldBytes;
   }
 
+  /** The files must end soon anyway. A barrier just after that would leave another file, a tiny one, in each bucket. */
+  get wantsBarrier(): boolean {
+    return this.files.spillsSoon;
+  }
+
   takeSamples(): RejectSample[] {
     return this.samples.splice(0);
   }

@@ -55,13 +55,16 @@ export class Exchange {
     private readonly request: http.ClientRequest,
     private readonly timeoutMs: number,
   ) {
+    let isOldSocket = false;
     request.once('socket', (socket: Socket) => {
-      this.isConnected = request.reusedSocket;
+      // Not `request.reusedSocket`, which is false for a request that has waited in the agent's queue.
+      isOldSocket = !socket.pending;
+      this.isConnected = isOldSocket;
       const event = 'encrypted' in socket ? 'secureConnect' : 'connect';
       if (!this.isConnected) socket.once(event, () => (this.isConnected = true));
     });
     this.answer = new Promise((resolve, reject) => {
-      const fail = (error: Error): void => reject(new NetworkError(error, this.isConnected, request.reusedSocket));
+      const fail = (error: Error): void => reject(new NetworkError(error, this.isConnected, isOldSocket));
       request.on('error', fail).on('timeout', () => {
         const waited = this.isConnected ? timeoutMs : Math.min(timeoutMs, CONNECT_MS);
         fail(Object.assign(new Error(`no answer for ${waited / 1000} s`), { code: 'ETIMEDOUT' }));

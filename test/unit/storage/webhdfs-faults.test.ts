@@ -59,6 +59,17 @@ describe('WebHDFS under faults', { concurrency: true }, () => {
     });
   }
 
+  it('sends a rename once when it had waited for a connection that another call was using', async (t) => {
+    const lastIsLost: Reply = (outgoing, query) =>
+      (query.get('destination') === '/t/to-39' ? hangUp : done)(outgoing, query);
+    const nodes = [await nameNode(t, { RENAME: lastIsLost }), await nameNode(t, { RENAME: done })];
+    const storage = await open(t, nodes);
+    const renames = Array.from({ length: 40 }, (_, i) => storage.rename(`from-${i}`, `to-${i}`));
+    await assert.rejects(renames[39], failure('STORAGE_UNAVAILABLE'));
+    await Promise.all(renames.slice(0, 39));
+    assert.deepEqual(nodes[1].seen, []);
+  });
+
   it('passes over NameNodes that are down, starting or standing by, and stays with the active one', async (t) => {
     const others = [
       await nameNode(t, {}, exception('RetriableException', 'Namenode is in startup mode')),

@@ -4,8 +4,8 @@ import type { Entry } from './entry.js';
 import { fold } from './fold.js';
 import type { State } from './state.js';
 
-/** A page also ends at this many ranges, files and spans, which bounds a snapshot at about 15 MB. */
-const MAX_PAGE_WEIGHT = 100_000;
+/** A page also ends at this weight of ranges, files and spans. Every replica holds it, and a snapshot packs its 3 MB. */
+const MAX_PAGE_WEIGHT = 20_000;
 
 /** A ledger as far as it has been read: a snapshot and the entries in its page. */
 export interface Head {

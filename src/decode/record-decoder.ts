@@ -10,7 +10,7 @@ import { putNull } from './cells/put.js';
 import type { Target } from './cells/target.js';
 import type { Decoder } from './decoder.js';
 import type { MetadataWriter } from './metadata.js';
-import type { PayloadReader } from './payloads/payload.js';
+import type { PayloadReader, Spans } from './payloads/payload.js';
 
 /** Who fills which columns of the batch. */
 export interface RecordParts {
@@ -23,6 +23,10 @@ function checkSize(length: number): void {
   if (length > MAX_RECORD_BYTES) {
     throw new BadRecord(`${length} bytes are over the limit of ${MAX_RECORD_BYTES / MiB} MiB`);
   }
+}
+
+function valuesOf({ count, bytes, valueStarts, valueLengths }: Records): Spans {
+  return { count, bytes, starts: valueStarts, lengths: valueLengths };
 }
 
 /** Joins a record's value, key and metadata into whole rows, and accounts for the records that give none. */
@@ -39,9 +43,10 @@ export class RecordDecoder implements Decoder {
     this.schema = rows.schema;
     const { value, key } = parts;
     if (!value.prepare && !key?.reader.prepare) return;
-    this.prepare = async ({ count, bytes, keyStarts, keyLengths, valueStarts, valueLengths }) => {
+    this.prepare = async (records) => {
+      const { count, bytes, keyStarts, keyLengths } = records;
       await key?.reader.prepare?.({ count, bytes, starts: keyStarts, lengths: keyLengths });
-      const wider = await value.prepare?.({ count, bytes, starts: valueStarts, lengths: valueLengths });
+      const wider = await value.prepare?.(valuesOf(records));
       return wider && widest(this.schema, wider);
     };
   }
@@ -52,12 +57,7 @@ export class RecordDecoder implements Decoder {
     let tombstones = 0;
     let filtered = 0;
     const { value } = this.parts;
-    const values = {
-      count: records.count,
-      bytes: records.bytes,
-      starts: records.valueStarts,
-      lengths: records.valueLengths,
-    };
+    const values = valuesOf(records);
     // The values of the records before this one are in their columns already.
     let readTo = 0;
     rows.truncate(0);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs, { type Admin } from 'kafkajs';
 import { silentLogger } from '../../src/base/runtime.js';
-import { parseBrokerAddress } from '../../src/config/schema/source.js';
+import { parseBrokerAddress } from '../../src/config/scalars.js';
 import { systemRuntime } from '../../src/observe/system-runtime.js';
 import { Cluster } from '../../src/source/kafka/cluster.js';
 import { faultFromCode } from '../../src/source/kafka/faults.js';

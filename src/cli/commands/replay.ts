@@ -3,7 +3,7 @@ import type { Layout } from '../../commit/core/entry.js';
 import { incompatibleLayout, layoutConflict } from '../../commit/core/layout.js';
 import type { Request } from '../../commit/core/replay-entry.js';
 import { Ledger } from '../../commit/ledger.js';
-import { parseSize } from '../../config/schema/values.js';
+import { parseSize } from '../../config/scalars.js';
 import { requireLedger } from '../../inspect/open-table.js';
 import { formatProgress } from '../../observe/humanize.js';
 import type { Outcome } from '../../replay/outcome.js';

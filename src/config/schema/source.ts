@@ -2,8 +2,6 @@ import { z } from 'zod';
 import { parseBrokerAddress } from '../scalars.js';
 import { duration, size } from './values.js';
 
-export { parseBrokerAddress };
-
 const path = (description: string): z.ZodOptional<z.ZodString> =>
   z.string().optional().describe(description).meta({ path: true });
 

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { parseDuration, parseSize } from '../scalars.js';
 
-export { parseDuration, parseSize };
-
 function quantity(parse: (text: string) => number | undefined, expected: string): z.ZodType<number, string | number> {
   return z.union([z.string(), z.number()]).transform((input, context) => {
     const value = parse(String(input));

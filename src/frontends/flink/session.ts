@@ -1,4 +1,4 @@
-import { parseDuration } from '../../config/schema/values.js';
+import { parseDuration } from '../../config/scalars.js';
 import { setParallelism } from '../conventions.js';
 import { type Options, oneOf } from '../options.js';
 import type { Context } from './context.js';

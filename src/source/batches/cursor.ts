@@ -1,3 +1,4 @@
+import { viewOf } from '../../base/byte-writer.js';
 import { hasCode, messageOf, SinkError } from '../../base/errors.js';
 import { KiB, MAX_BATCH_BYTES, MiB } from '../../base/limits.js';
 import { inflate, inflateInto } from './compression.js';
@@ -16,7 +17,6 @@ import {
   placeOf,
   RECORD_COUNT_AT,
   RECORDS_AT,
-  viewOf,
 } from './layout.js';
 import type { Scan } from './scan.js';
 import { VarintCursor } from './varints.js';

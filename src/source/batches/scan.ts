@@ -1,4 +1,5 @@
 import { crc32c } from '@node-rs/crc32';
+import { viewOf } from '../../base/byte-writer.js';
 import { SinkError } from '../../base/errors.js';
 import type { FetchRequest } from '../source.js';
 import { isKnownCompression } from './compression.js';
@@ -18,7 +19,6 @@ import {
   RECORD_COUNT_AT,
   RECORDS_AT,
   TRANSACTIONAL,
-  viewOf,
 } from './layout.js';
 import { VarintCursor } from './varints.js';
 

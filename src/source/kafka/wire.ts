@@ -1,4 +1,5 @@
-import { int64At, viewOf } from '../batches/layout.js';
+import { viewOf } from '../../base/byte-writer.js';
+import { int64At } from '../batches/layout.js';
 
 /**
  * Kafka's primitive types, for the two requests that we encode ourselves. `flexible` versions have varint lengths

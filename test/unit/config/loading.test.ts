@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
 import { parse } from 'yaml';
-import { parseDuration, parseSize } from '../../../src/config/schema/values.js';
+import { parseDuration, parseSize } from '../../../src/config/scalars.js';
 import { secretsOf } from '../../../src/config/secrets.js';
 import type { LoadOptions } from '../../../src/job/load.js';
 import { assertSettings, JOB_FOLDER, loadText, refusalOf, saveJob, sqlJob } from '../../support/job-files.js';
